@@ -37,6 +37,10 @@ type Frontend interface {
 	// Write appends bytes to a stream. They may end inside a character, and
 	// must not be kept after the call. It may block to slow a fast writer.
 	Write(stream Stream, p []byte)
+	// Sync takes in what has reached the process's own standard output and
+	// error so far, so that it keeps its place before later output. It is
+	// called after each operation that may have written there: keep it cheap.
+	Sync()
 	// Display shows a value. A non-empty id lets Update replace it.
 	Display(id string, b Bundle)
 	// Update replaces what was displayed under id.
