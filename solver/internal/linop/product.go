@@ -1,0 +1,145 @@
+package linop
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// The fewest entries that are worth a core of their own.
+const (
+	sparseGrain = 20_000
+	denseGrain  = 100_000
+)
+
+type operation int
+
+const (
+	mul operation = iota
+	mulT
+	normal
+	squaresT
+)
+
+// A Multiplier computes products, on several cores when they are large. It allocates only the first time
+// that it meets a size. The zero value is ready to use, by one goroutine at a time.
+// No dst may share memory with an input.
+type Multiplier struct {
+	Team Team
+
+	op        operation
+	m         *Matrix
+	dst, x, w []float64
+	scale     float64
+	partial   []float64 // a sum over its rows for each part but the first
+}
+
+// Mul sets dst to m·x.
+func (p *Multiplier) Mul(dst []float64, m *Matrix, x []float64) {
+	p.run(mul, m, dst[:m.rows], x[:m.cols], nil, 1)
+}
+
+// MulT sets dst to mᵀ·y.
+func (p *Multiplier) MulT(dst []float64, m *Matrix, y []float64) {
+	p.run(mulT, m, dst[:m.cols], nil, y[:m.rows], 1)
+}
+
+// Normal sets dst to mᵀ·diag(w)·m·x in one pass over m. A w of length 1 stands for every row.
+func (p *Multiplier) Normal(dst []float64, m *Matrix, w, x []float64) {
+	w, scale := rowWeights(m, w)
+	p.run(normal, m, dst[:m.cols], x[:m.cols], w, scale)
+}
+
+// NormalDiagonal sets dst to the diagonal of mᵀ·diag(w)·m. A w of length 1 stands for every row.
+func (p *Multiplier) NormalDiagonal(dst []float64, m *Matrix, w []float64) {
+	w, scale := rowWeights(m, w)
+	p.run(squaresT, m, dst[:m.cols], nil, w, scale)
+}
+
+// rowWeights splits w into a weight for each row, or nil, and a common factor.
+func rowWeights(m *Matrix, w []float64) ([]float64, float64) {
+	if len(w) == 1 {
+		return nil, w[0]
+	}
+	return w[:m.rows], 1
+}
+
+func (p *Multiplier) run(op operation, m *Matrix, dst, x, w []float64, scale float64) {
+	grain := denseGrain
+	if m.Sparse() {
+		grain = sparseGrain
+	}
+	if op != mul {
+		grain = max(grain, m.cols) // each part clears and adds up a whole vector
+	}
+	parts := Parts(len(m.value), grain)
+	if need := (parts - 1) * m.cols; op != mul && len(p.partial) < need {
+		p.partial = make([]float64, need)
+	}
+	p.op, p.m, p.dst, p.x, p.w, p.scale = op, m, dst, x, w, scale
+	p.Team.Run(p, parts)
+	for part := 1; op != mul && part < parts; part++ {
+		floats.Add(dst, p.partial[(part-1)*m.cols:part*m.cols])
+	}
+}
+
+// Do implements [Task].
+func (p *Multiplier) Do(part, parts int) {
+	m, dst := p.m, p.dst
+	from, to := m.split(part, parts), m.split(part+1, parts)
+	if p.op != mul {
+		if part > 0 {
+			dst = p.partial[(part-1)*m.cols : part*m.cols]
+		}
+		clear(dst)
+	}
+	switch sparse := m.Sparse(); {
+	case p.op == squaresT:
+		m.addSquares(dst, p.w, p.scale, from, to)
+	case p.op == mul && sparse:
+		m.sparseMul(dst, p.x, from, to)
+	case p.op == mul:
+		m.denseMul(dst, p.x, from, to)
+	case p.op == mulT && sparse:
+		m.sparseMulT(dst, p.w, from, to)
+	case p.op == mulT:
+		m.denseMulT(dst, p.w, from, to)
+	case sparse:
+		m.sparseNormal(dst, p.x, p.w, p.scale, from, to)
+	default:
+		m.denseNormal(dst, p.x, p.w, p.scale, from, to)
+	}
+}
+
+// split returns the first row of a part, such that the parts hold about equally many entries.
+func (m *Matrix) split(part, parts int) int {
+	if part == 0 || part == parts || !m.Sparse() {
+		return m.rows * part / parts
+	}
+	row, _ := slices.BinarySearch(m.start, uint32(len(m.value)/parts*part))
+	return row
+}
+
+func weight(w []float64, scale float64, i int) float64 {
+	if w == nil {
+		return scale
+	}
+	return w[i]
+}
+
+func (m *Matrix) addSquares(dst, w []float64, scale float64, from, to int) {
+	for i := from; i < to; i++ {
+		c := weight(w, scale, i)
+		columns, values := m.Row(i)
+		if m.Sparse() {
+			for k, j := range columns {
+				dst[j] += c * values[k] * values[k]
+			}
+			continue
+		}
+		dst := dst[:len(values)]
+		for j, v := range values {
+			dst[j] += c * v * v
+		}
+	}
+}
