@@ -23,10 +23,13 @@ func Render(values ...any) (Bundle, error) {
 	}
 	texts := make([]string, len(values))
 	for i, v := range values {
-		texts[i] = describe(v).Data[mimePlain].(string)
+		texts[i] = Plain(v)
 	}
 	return Text(strings.Join(texts, " ")), nil
 }
+
+// Plain returns the plain-text form of a value, without drawing anything.
+func Plain(value any) string { return describe(value).Data[mimePlain].(string) }
 
 const (
 	mimePlain = "text/plain"

@@ -151,6 +151,8 @@ func (page *Page) canvas() (vg.CanvasWriterTo, error) {
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))}, nil
 	case "svg":
 		return vgsvg.New(w, h), nil
+	case "pdf":
+		return newPDF(w, h), nil
 	}
 	return nil, fmt.Errorf("unknown figure format %q", page.Format)
 }
@@ -158,6 +160,7 @@ func (page *Page) canvas() (vg.CanvasWriterTo, error) {
 // svgMends names fonts with the same widths for readers who lack ours, and the
 // true type of embedded images. Quotes in users' text are escaped, so it cannot match.
 var svgMends = strings.NewReplacer(
+	`style="font-family:DejaVu Sans;`, `style="font-family:DejaVu Sans,Verdana,sans-serif;`,
 	`style="font-family:Liberation Sans;`, `style="font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
 	`style="font-family:Liberation Serif;`, `style="font-family:Liberation Serif,Times New Roman,Times,serif;`,
 	`style="font-family:Liberation Mono;`, `style="font-family:Liberation Mono,Courier New,monospace;`,

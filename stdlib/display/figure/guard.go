@@ -66,12 +66,13 @@ func (g guard) Stroke(path vg.Path) {
 
 func (g guard) FillString(face font.Face, at vg.Point, text string) {
 	// XML forbids control characters, even escaped. Map also replaces invalid UTF-8.
-	g.Canvas.FillString(face, at, strings.Map(func(r rune) rune {
+	text = strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF {
 			return ' '
 		}
 		return r
-	}, text))
+	}, text)
+	g.Canvas.FillString(faceFor(face, text), at, text)
 }
 
 func (g guard) DrawImage(rect vg.Rectangle, img image.Image) {
