@@ -43,6 +43,17 @@ func (in *Input) Reset() error {
 	return nil
 }
 
+// Discard drops whatever is unread, and ends the input.
+func (in *Input) Discard() {
+	in.mu.Lock()
+	fed := in.fed
+	in.mu.Unlock()
+	if fed {
+		_ = in.Reset() // if that fails, ending is the most that can be done
+	}
+	in.End()
+}
+
 // Feed appends text. Past the pipe's capacity it waits for a reader, or for End.
 func (in *Input) Feed(text string) {
 	in.mu.Lock()

@@ -1,0 +1,100 @@
+package jupyter
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/entroprox/entroprox/stdlib/display"
+)
+
+// subscriberGrace is how long the first cell waits for someone to listen. A
+// client's sockets connect independently, and few clients await their welcome.
+const subscriberGrace = time.Second
+
+func (k *Kernel) execute(r *request) object {
+	if r.aborted {
+		return object{"status": "aborted"}
+	}
+	content := struct {
+		Code         string            `json:"code"`
+		Silent       bool              `json:"silent"`
+		StoreHistory bool              `json:"store_history"`
+		Expressions  map[string]string `json:"user_expressions"`
+		AllowStdin   bool              `json:"allow_stdin"`
+		StopOnError  bool              `json:"stop_on_error"`
+	}{StoreHistory: true, StopOnError: true}
+	if failure := r.parse(&content); failure != nil {
+		return failure.reply()
+	}
+
+	number := 0
+	if content.StoreHistory && !content.Silent {
+		k.count++
+		number = k.count
+	}
+	visibility := hidden
+	if !content.Silent {
+		visibility = shownAndKept
+	}
+	k.out.begin(r, visibility)
+	k.out.publish(executeInput, object{"code": content.Code, "execution_count": k.count})
+	value, failure := k.run(r, content.Code, number, content.AllowStdin)
+	if failure != nil {
+		k.out.publish(errorMessage, failure.content())
+	} else if value != nil {
+		k.out.show(executeResult, *value, object{"execution_count": k.count})
+	}
+	k.out.end()
+	if number > 0 {
+		k.history.add(number, content.Code, value)
+	}
+
+	if failure == nil {
+		return object{"payload": []any{}, "user_expressions": k.evaluate(r, content.Expressions)}
+	}
+	if content.StopOnError && !content.Silent {
+		k.queue.abortAfter(r)
+	}
+	return failure.reply()
+}
+
+func (k *Kernel) awaitSubscriber() {
+	select {
+	case <-k.subscribed:
+	case <-time.After(subscriberGrace):
+		k.noteSubscriber() // nobody is coming: do not wait again
+	}
+}
+
+func (k *Kernel) run(r *request, code string, number int, allowStdin bool) (value *display.Bundle, failure *Failure) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			value, failure = nil, k.internalError(r, cause)
+		}
+	}()
+	defer k.openInput(r, allowStdin)()
+	if r.interrupted.Load() {
+		return nil, newFailure("Interrupted", "the cell was interrupted before it began")
+	}
+	return k.config.Backend.Execute(code, number, k.out)
+}
+
+// evaluate answers user_expressions. Each one fails or succeeds alone.
+func (k *Kernel) evaluate(r *request, expressions map[string]string) object {
+	results := object{}
+	for _, name := range slices.Sorted(maps.Keys(expressions)) {
+		k.out.begin(r, hidden)
+		value, failure := k.run(r, expressions[name], 0, false)
+		k.out.end()
+		if failure != nil {
+			results[name] = failure.reply()
+			continue
+		}
+		if value == nil {
+			value = new(display.Text(""))
+		}
+		results[name] = withBundle(object{"status": "ok"}, *value)
+	}
+	return results
+}
