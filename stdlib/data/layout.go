@@ -1,0 +1,358 @@
+package data
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// layoutRows is how many rows are looked at to find the header.
+const layoutRows = 500
+
+var errEmpty = errors.New("it holds no data")
+
+// A layout tells a grid's header from its titles and its data.
+type layout struct {
+	*grid
+	width   int   // the usual number of cells in a row of data
+	numeric []int // the columns that hold numbers
+
+	names       []string // nil without a header
+	headerCells int      // the header's fields, empty ones at its end included
+	body        []gridRow
+}
+
+func findLayout(g *grid, s *settings) (*layout, error) {
+	if len(g.rows) == 0 {
+		if s.first > 0 || s.header > 0 || len(s.skip) > 0 {
+			return nil, errors.New("the rows that the options choose hold no data")
+		}
+		return nil, errEmpty
+	}
+	l := &layout{grid: g, body: g.rows}
+	l.surveyColumns()
+	switch {
+	case s.header > 0:
+		if g.rows[0].number != s.header {
+			return nil, fmt.Errorf("row %d, given as the header, is empty", s.header)
+		}
+		l.takeHeader(0)
+	case s.header != noHeader:
+		if err := l.findHeader(); err != nil {
+			return nil, err
+		}
+		if err := l.checkTotals(s); err != nil {
+			return nil, err
+		}
+	}
+	return l, nil
+}
+
+// surveyColumns finds the table's width and its columns of numbers.
+func (l *layout) surveyColumns() {
+	rows := l.rows[:min(len(l.rows), layoutRows)]
+	widths, numberWidths := map[int]int{}, map[int]int{}
+	var balance []int // numbers less texts in each column, from its first number on
+	var started []bool
+	for _, row := range rows {
+		extent := l.extent(row)
+		widths[extent]++
+		for len(balance) < extent {
+			balance, started = append(balance, 0), append(started, false)
+		}
+		hasNumber := false
+		for j := range extent {
+			if text := l.value(row, j); isNumber(text) {
+				balance[j], started[j], hasNumber = max(balance[j], 0)+1, true, true
+			} else if started[j] && !isMissing(text) {
+				balance[j]--
+			}
+		}
+		if hasNumber {
+			numberWidths[extent]++
+		}
+	}
+	if l.width = mode(numberWidths); l.width == 0 {
+		l.width = mode(widths)
+	}
+	for j := range l.width {
+		if started[j] && balance[j] >= 0 {
+			l.numeric = append(l.numeric, j)
+		}
+	}
+}
+
+// A tally counts what a row holds in the columns of numbers.
+type tally struct{ numbers, names, filled int }
+
+func (l *layout) tally(row gridRow) (t tally) {
+	for _, j := range l.numeric {
+		if j >= int(row.count) {
+			break
+		}
+		switch text := l.value(row, j); {
+		case text == "":
+			continue
+		case isNumber(text):
+			t.numbers++
+		case !isMissing(text) && !isDecorated(text):
+			t.names++
+		}
+		t.filled++
+	}
+	return t
+}
+
+// isData reports whether a row has all its numbers. "Samples:,3" is a note.
+func (l *layout) isData(row gridRow) bool {
+	return l.tally(row).numbers == len(l.numeric) && !strings.HasSuffix(l.value(row, 0), ":")
+}
+
+// mayBeHeader reports whether a row could name the columns.
+func (l *layout) mayBeHeader(row gridRow) bool {
+	t := l.tally(row)
+	return t.numbers == 0 && t.names > 0 && 2*t.filled > len(l.numeric) && l.extent(row) >= min(l.width, 2)
+}
+
+// findHeader sets the names and the body.
+func (l *layout) findHeader() error {
+	rows := l.rows[:min(len(l.rows), layoutRows)]
+	if len(l.numeric) == 0 {
+		l.takeHeader(max(0, slices.IndexFunc(rows, func(row gridRow) bool { return l.extent(row) >= l.width })))
+		return nil
+	}
+	firstData := slices.IndexFunc(rows, l.isData)
+	if firstData < 0 {
+		firstData = max(0, slices.IndexFunc(rows, func(row gridRow) bool { return l.tally(row).numbers > 0 }))
+	}
+	header := -1
+	for i, row := range rows[:firstData] {
+		if l.mayBeHeader(row) && (header < 0 || l.outranks(row, rows[header], i == firstData-1)) {
+			header = i
+		}
+	}
+	if header >= 0 && (l.separator != spaces || len(l.namesIn(rows[header])) <= l.width+1) {
+		l.takeHeader(header)
+		if len(l.body) > 1 && l.holdsUnits(l.body[0]) {
+			l.body = l.body[1:]
+		}
+		if l.separator == spaces && len(l.names) > l.width {
+			l.names = nil // Words of a title, or names with spaces in them.
+		}
+		return nil
+	}
+	start := header + 1
+	for start < firstData && l.isTitle(rows[start]) {
+		start++
+	}
+	l.body = l.rows[start:]
+	return l.findUnusualHeader(start)
+}
+
+// outranks reports whether row, rather than the row above, is the header. If
+// it is not, it is units or bad data.
+func (l *layout) outranks(row, above gridRow, touchesData bool) bool {
+	t := l.tally(row)
+	switch {
+	case l.holdsUnits(row) && l.tally(above).filled >= t.filled && row.number == above.number+1 && !l.isProse(above):
+		return false
+	case l.filled(row) > l.filled(above), t.names >= 2 && t.names == t.filled:
+		return true
+	}
+	return touchesData && (row.number > above.number+1 || l.isProse(above)) && !l.mentionsNumber(row)
+}
+
+// isProse reports whether a row reads as a title or a note, not as column names.
+func (l *layout) isProse(row gridRow) bool {
+	first := l.value(row, 0)
+	if l.separator == spaces && len(l.namesIn(row)) > l.width {
+		return true
+	}
+	return strings.HasSuffix(first, ":") || l.width == 1 && strings.Contains(first, " ") && !strings.ContainsAny(first, "([")
+}
+
+func (l *layout) mentionsNumber(row gridRow) bool {
+	return slices.ContainsFunc(l.numeric, func(j int) bool {
+		return slices.ContainsFunc(strings.Fields(l.value(row, j)), isNumber)
+	})
+}
+
+// isTitle reports whether a row above the data is no part of the table.
+func (l *layout) isTitle(row gridRow) bool {
+	t, first := l.tally(row), l.value(row, 0)
+	switch {
+	case strings.HasSuffix(first, ":"):
+		return true
+	case l.separator == spaces && int(row.count) != l.width:
+		return !isNumber(first) && t.names > 0 || t.numbers == 0
+	}
+	return t.numbers == 0 && l.width > 1 && l.filled(row) == 1 && !isMissing(l.value(row, l.extent(row)-1)) &&
+		(t.filled > 0 || int(row.count) < l.width || len(l.body) > 1 && l.rows[1].number > row.number+1)
+}
+
+// findUnusualHeader looks for a header of numbers in the first row of the
+// body, or for one in a comment as numpy.savetxt writes it.
+func (l *layout) findUnusualHeader(start int) error {
+	row := l.rows[start]
+	t := l.tally(row)
+	if len(l.body) > 1 {
+		next := l.body[1]
+		if l.allQuoted(row) && !l.allQuoted(next) && !l.isQuoted(next, l.numeric[0]) {
+			l.takeHeader(start)
+			return nil
+		}
+		if l.holdsLabels(row) && !l.holdsLabels(next) {
+			if !isNumber(l.value(row, 0)) {
+				l.takeHeader(start)
+				return nil
+			}
+			if isYear(l.value(row, 0)) || !allDigits(unsigned(l.value(next, 0))) {
+				return doubtfulHeader(row, 0, l.value(row, 0))
+			}
+		}
+	}
+	for _, j := range l.numeric {
+		if text := l.value(row, j); t.names > 0 && !isNumber(text) && !isMissing(text) {
+			return doubtfulHeader(row, j, text)
+		}
+	}
+	if start == 0 && l.comment != "" {
+		g, err := split(strings.TrimLeft(l.comment, "#% \t"), l.separator, &settings{}, 1)
+		if err == nil && len(g.rows) == 1 && !g.hasNumber(g.rows[0]) && len(g.namesIn(g.rows[0])) == l.width {
+			l.names = g.namesIn(g.rows[0])
+		}
+	}
+	return nil
+}
+
+func doubtfulHeader(row gridRow, j int, text string) error {
+	return fmt.Errorf("row %d, column %d: %s may be a column name or a value; pass data.Header(%d) if the row names the columns, data.NoHeader() if it is data, or data.SkipRows(%d)",
+		row.number, j+1, quote(text), row.number, row.number)
+}
+
+func (l *layout) allQuoted(row gridRow) bool {
+	for j := range l.extent(row) {
+		if !l.isQuoted(row, j) {
+			return false
+		}
+	}
+	return true
+}
+
+// holdsLabels reports whether a row's numbers, past a first cell of text, look like column names.
+func (l *layout) holdsLabels(row gridRow) bool {
+	var texts []string
+	for _, j := range l.numeric {
+		if text := l.value(row, j); j > 0 || isNumber(text) {
+			texts = append(texts, text)
+		}
+	}
+	if l.value(row, 0) == "" && slices.Equal(texts, []string{"0", "1"}) {
+		return true
+	}
+	return looksLikeLabels(texts) && (isYear(texts[0]) || l.numeric[0] == 0 || l.value(row, 0) == "")
+}
+
+// looksLikeLabels reports whether texts are rising years, or 0, 1, 2, … as pandas names columns.
+func looksLikeLabels(texts []string) bool {
+	counting, years := len(texts) > 2, len(texts) > 1
+	for i, text := range texts {
+		counting = counting && text == strconv.Itoa(i)
+		years = years && isYear(text) && (i == 0 || text > texts[i-1])
+	}
+	return counting || years
+}
+
+func isYear(text string) bool {
+	return len(text) == 4 && allDigits(text) && "1900" <= text && text <= "2100"
+}
+
+func (l *layout) takeHeader(i int) {
+	l.names, l.body = l.namesIn(l.rows[i]), l.rows[i+1:]
+	if l.separator != spaces {
+		l.headerCells = int(l.rows[i].count)
+	}
+	if len(l.body) == 0 || len(l.names) != l.width-1 || int(l.rows[i].count) != len(l.names) {
+		return
+	}
+	// R writes no name above its row names.
+	if l.isQuoted(l.body[0], 0) && l.isQuoted(l.rows[i], 0) || l.separator == spaces && !slices.Contains(l.numeric, 0) {
+		l.names = slices.Insert(l.names, 0, "")
+	}
+}
+
+// namesIn returns the column names in a row. Between spaces, "time (s)" is one name.
+func (g *grid) namesIn(row gridRow) []string {
+	names := make([]string, 0, row.count)
+	for j := range g.extent(row) {
+		name := g.value(row, j)
+		isBare := !g.isQuoted(row, j)
+		switch {
+		case g.separator == spaces && isBare && j == 0 && (name == "#" || name == "%"):
+		case g.separator == spaces && isBare && len(names) > 0 && isBracketed(name) && !isBracketed(g.value(row, j-1)):
+			names[len(names)-1] += " " + name
+		case g.separator != 0 && isBare && j == 0 && len(name) > 1 && name[0] == '#':
+			names = append(names, trim(name[1:]))
+		default:
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func isBracketed(text string) bool {
+	return len(text) > 1 && (text[0] == '(' && text[len(text)-1] == ')' || text[0] == '[' && text[len(text)-1] == ']')
+}
+
+const commonUnits = " % s sec ms µs min h d m cm mm µm nm km g kg mg t l ml N kN Pa kPa MPa bar J kJ W kW MW kWh V mV A mA Hz kHz K °C °F ° deg rad mol dB ppm $ € £ USD EUR "
+
+// holdsUnits reports whether a row gives the units of the columns of numbers.
+func (l *layout) holdsUnits(row gridRow) bool {
+	found := false
+	for _, j := range l.numeric {
+		text := l.value(row, j)
+		if text == "" || text == "-" {
+			continue
+		}
+		unit, _, _ := strings.Cut(text, "/")
+		isUnit := isBracketed(text) && !isDecorated(text) || strings.Contains(commonUnits, " "+strings.TrimRight(unit, "²³^23")+" ")
+		if !isUnit || isMissing(text) {
+			return false
+		}
+		found = true
+	}
+	return found
+}
+
+// checkTotals stops at a last row that seems to sum the others up: as data it would spoil a fit.
+func (l *layout) checkTotals(s *settings) error {
+	if len(l.body) < 2 || len(l.numeric) == 0 {
+		return nil
+	}
+	row := l.body[len(l.body)-1]
+	if row.number == s.last {
+		return nil
+	}
+	for j := range l.extent(row) {
+		label := l.value(row, j)
+		if l.isQuoted(row, j) && !l.isQuoted(l.body[0], j) || !isTotalLabel(label) || isTotalLabel(l.value(l.body[0], j)) {
+			continue
+		}
+		if slices.ContainsFunc(l.body[:len(l.body)-1], func(r gridRow) bool { return l.value(r, j) == label }) {
+			continue // A category.
+		}
+		return fmt.Errorf("row %d, column %d: %s seems to sum up the rows above; leave the row out with data.SkipRows(%d), or keep it with data.Rows(1, %d)",
+			row.number, j+1, quote(label), row.number, row.number)
+	}
+	return nil
+}
+
+func isTotalLabel(text string) bool {
+	switch strings.ToLower(strings.TrimSuffix(text, ":")) {
+	case "total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "somme", "totale", "totaal", "suma", "итого", "合计", "合計":
+		return true
+	}
+	return false
+}
