@@ -1,0 +1,179 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	formula "github.com/entroprox/entroprox/solver/internal/interim"
+)
+
+// Function is an objective, or a part of one. It is immutable and keeps its own
+// copy of its data.
+//
+// A constructor that is given bad input returns a Function that carries the
+// error. [Function.Err] and [Minimize] return it.
+type Function struct {
+	expr *formula.Expr
+	err  error
+}
+
+func build(constructor string, expr *formula.Expr, err error) *Function {
+	if err != nil {
+		return &Function{err: fmt.Errorf("solver.%s: %w", constructor, err)}
+	}
+	return &Function{expr: expr}
+}
+
+var errNilClosure = errors.New("the function is nil")
+
+// Func makes a Function of a Go closure. Its gradient comes from differences,
+// which stay inside the bounds. f may return NaN or +Inf where it is undefined.
+func Func(f func(x []float64) float64) *Function {
+	if f == nil {
+		return build("Func", nil, errNilClosure)
+	}
+	expr, err := formula.Vector(f, nil)
+	return build("Func", expr, err)
+}
+
+// FuncGrad makes a Function of a Go closure and its gradient, which grad stores
+// in dst. A solve compares the gradient with differences, and fails with
+// [ErrGradient] if they disagree.
+func FuncGrad(f func(x []float64) float64, grad func(dst, x []float64)) *Function {
+	if f == nil {
+		return build("FuncGrad", nil, errNilClosure)
+	}
+	if grad == nil {
+		return build("FuncGrad", nil, errors.New("the gradient is nil; use Func for a function without one"))
+	}
+	expr, err := formula.Vector(f, grad)
+	return build("FuncGrad", expr, err)
+}
+
+// Scalar makes a Function of one number, to minimise or to [Compose].
+func Scalar(h func(t float64) float64) *Function { return scalar("Scalar", h, false) }
+
+// Increasing is [Scalar] for a function that you know to be strictly increasing,
+// which lets the solver minimise g in place of h∘g. A solve spot-checks your
+// word, and fails with [ErrNotIncreasing] if it sees h decrease.
+func Increasing(h func(t float64) float64) *Function { return scalar("Increasing", h, true) }
+
+func scalar(constructor string, h func(float64) float64, increasing bool) *Function {
+	if h == nil {
+		return build(constructor, nil, errNilClosure)
+	}
+	expr, err := formula.Scalar(h, increasing)
+	return build(constructor, expr, err)
+}
+
+// Quadratic returns ½ xᵀMx. M is dense or sparse; if it is not symmetric, its
+// symmetric part is meant.
+func Quadratic(M mat.Matrix) *Function {
+	expr, err := formula.Quadratic(M)
+	return build("Quadratic", expr, err)
+}
+
+// LeastSquares returns ½ ‖Ax − b‖². A is dense or sparse.
+func LeastSquares(A mat.Matrix, b []float64) *Function {
+	expr, err := formula.LeastSquares(A, b)
+	return build("LeastSquares", expr, err)
+}
+
+// Compose returns h∘g, for a function h of one number.
+func Compose(h, g *Function) *Function {
+	if err := h.Err(); err != nil {
+		return build("Compose", nil, fmt.Errorf("h: %w", err))
+	}
+	if err := g.Err(); err != nil {
+		return build("Compose", nil, fmt.Errorf("g: %w", err))
+	}
+	expr, err := formula.Compose(h.expr, g.expr)
+	return build("Compose", expr, err)
+}
+
+// Err returns the error of a Function that was built from bad input, or nil.
+func (f *Function) Err() error {
+	switch {
+	case f == nil:
+		return errors.New("solver: the function is nil")
+	case f.err == nil && f.expr == nil:
+		return errors.New("solver: the function is empty; make one with Parse, Func or another constructor")
+	}
+	return f.err
+}
+
+func must(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// Eval returns f(x). It panics if x has the wrong length or f carries an error.
+func (f *Function) Eval(x []float64) float64 {
+	must(f.Err())
+	value, err := f.expr.Eval(x)
+	must(err)
+	return value
+}
+
+// Grad sets dst to the gradient of f at x. It panics if either has the wrong
+// length or f carries an error.
+func (f *Function) Grad(dst, x []float64) {
+	must(f.Err())
+	must(f.expr.Grad(dst, x))
+}
+
+// String returns f as a formula. With the same data, [Parse] reads it back.
+func (f *Function) String() string {
+	if err := f.Err(); err != nil {
+		return "invalid function (" + err.Error() + ")"
+	}
+	return f.expr.String()
+}
+
+// LaTeX returns f typeset for math mode, without dollar signs.
+func (f *Function) LaTeX() string {
+	if f.Err() != nil {
+		return `\text{invalid function}`
+	}
+	return f.expr.LaTeX()
+}
+
+// Name returns the name in the formula's head, or "" if it has none.
+func (f *Function) Name() string {
+	if f.Err() != nil {
+		return ""
+	}
+	return f.expr.Name()
+}
+
+// Params returns the names of the formula's parameters. If there are several,
+// each is one element of x.
+func (f *Function) Params() []string {
+	if f.Err() != nil {
+		return nil
+	}
+	return slices.Clone(f.expr.Params())
+}
+
+// Size returns the number of variables that f takes, or 0 if that is not fixed.
+func (f *Function) Size() int {
+	if f.Err() != nil {
+		return 0
+	}
+	if n, fixed := f.expr.Size(); fixed {
+		return n
+	}
+	return 0
+}
+
+// Ones returns n ones, a common start. It panics if n is negative.
+func Ones(n int) []float64 {
+	if n < 0 {
+		panic(fmt.Sprintf("solver.Ones(%d): the length is negative", n))
+	}
+	return slices.Repeat([]float64{1}, n)
+}

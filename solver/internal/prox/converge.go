@@ -1,0 +1,55 @@
+package prox
+
+import "math"
+
+// converge alternates steps and probes until neither finds anything better.
+func (r *run) converge() error {
+	const mostEscapes = 50
+	for range mostEscapes {
+		end, err := r.descend(r.Tolerance)
+		if err != nil {
+			return err
+		}
+		if r.CheckGradient {
+			if err := r.checkGradient(); err != nil {
+				return err
+			}
+		}
+		if i := r.grownBy(r.x, 1e20); i >= 0 && end != precise {
+			return r.unbounded(i)
+		}
+		found, err := r.probe(end)
+		if err != nil {
+			return err
+		}
+		if !found && r.Curvature == nil && (end == stuck || r.kinked()) {
+			if found, err = r.crossKink(); !found {
+				return err
+			}
+		}
+		if !found {
+			if end == stuck {
+				return r.stalled()
+			}
+			return nil
+		}
+	}
+	return failure(ErrStalled, "probes keep finding better points that the derivatives do not lead to; f may be noisy or not smooth")
+}
+
+// stalled explains a line search that failed.
+func (r *run) stalled() error {
+	if i := r.grownBy(r.x, 1e10); i >= 0 {
+		return r.unbounded(i)
+	}
+	for i, gi := range r.g {
+		r.p[i] = -math.Copysign(r.reach(i), gi)
+	}
+	if !finite(r.along(r.p, 1e-6)) {
+		return failure(ErrStalled, "f improves towards a place where it is undefined; use Bounds to keep x where f is defined")
+	}
+	return failure(ErrStalled, "no step improves f although its slope says that one should; f may be noisy, discontinuous or not smooth here")
+}
+
+func (r *run) kinked() bool { return false }
+func (r *run) crossKink() (bool, error) { return false, r.stalled() }

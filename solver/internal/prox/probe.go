@@ -1,0 +1,373 @@
+package prox
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A vanishing gradient is also what a plateau, a saddle and an asymptote look
+// like. Probes tell them apart by values alone: each walks along a ray until f
+// visibly rises, and so never crosses a hill.
+
+// ray is a direction to probe. A unit step along it changes the variables by
+// about their scale.
+type ray struct {
+	v []float64
+	// name is the variable that stands for the ray in a message.
+	name int
+	// fine asks for short strides, which can find a narrow well in a plateau.
+	fine bool
+}
+
+// walk is what a ray showed.
+type walk struct {
+	// flat is the longest step at which f had not changed, and rise the first
+	// at which it had risen, or 0 if it never did.
+	flat, rise float64
+	better     bool
+}
+
+// prober holds what the probes of one point share.
+type prober struct {
+	*run
+	// visible is the least change in f that counts.
+	visible float64
+	// responded is true once f has changed along some ray.
+	responded bool
+	// doubt is a reason not to trust the point, if nothing better is found.
+	doubt error
+}
+
+// probe looks for a better point along rays from x, and moves there if it finds
+// one. It returns an error if the rays show that x is no solution.
+func (r *run) probe(end ending) (found bool, err error) {
+	if end != precise && r.diff == nil {
+		r.measureNoise()
+	}
+	if found, err = r.look(8 * r.noiseLevel()); !found {
+		return false, err
+	}
+	r.mu = startMu
+	r.newton.moved(r.f)
+	r.advance()
+	if i := r.grownBy(r.x, runaway); i >= 0 {
+		return true, r.unbounded(i)
+	}
+	return true, nil
+}
+
+// look runs the probes, for changes in f greater than visible.
+func (r *run) look(visible float64) (found bool, doubt error) {
+	p := &prober{run: r, visible: visible}
+	r.note = ""
+	found = p.outward() || p.downhill() || p.coordinates() || p.corner()
+	return found, p.doubt
+}
+
+// walk follows the ray in the direction of sign, and moves to the best point on
+// it if that is visibly better than x.
+func (p *prober) walk(ray ray, sign float64) walk {
+	var w walk
+	edge := math.Inf(-1) // the step at which the last variable meets its bound
+	for i, vi := range ray.v {
+		if vi != 0 {
+			edge = larger(edge, p.room(i, p.x[i], sign*vi)/math.Abs(vi))
+		}
+	}
+	best, fBest := 0.0, p.f-p.visible
+	for t := min(max(1e-5, 100*p.Tolerance), 0.1, edge/2); t > 0; t = stride(t, edge, ray.fine && best == 0) {
+		f := p.along(ray.v, sign*t)
+		if f < fBest && finite(f) {
+			best, fBest = t, f
+			continue
+		}
+		if best > 0 && f != fBest || !(f <= p.f+p.visible) {
+			w.rise, p.responded = t, true
+			break
+		}
+		w.flat = t
+	}
+	if best > 0 {
+		w.better = p.accept(p.along(ray.v, sign*best))
+	}
+	return w
+}
+
+// stride returns the step after t on a ray that ends at edge, or 0 at the end.
+// Strides grow by ratios, then shrink by ratios towards a bound.
+func stride(t, edge float64, fine bool) float64 {
+	ratio := 4.0
+	switch {
+	case t > 1e4:
+		ratio = t / 100
+	case fine && t > 0.05 && t < 100:
+		ratio = 1.25
+	}
+	if next := t * ratio; next < 0.75*edge {
+		if next > runaway {
+			return 0
+		}
+		return next
+	}
+	if gap := edge - t; gap > 1e-14*edge {
+		return edge - gap/min(ratio, max(2, edge/gap/100))
+	}
+	return 0
+}
+
+// both walks a ray each way, and reports whether it found a better point.
+func (p *prober) both(ray ray) (better, responded bool) {
+	forward := p.walk(ray, 1)
+	if forward.better {
+		return true, true
+	}
+	back := p.walk(ray, -1)
+	if back.better {
+		return true, true
+	}
+	p.judge(ray, 1, forward, back)
+	p.judge(ray, -1, back, forward)
+	return false, forward.rise > 0 || back.rise > 0
+}
+
+// judge raises a doubt if f is level for a long way along the ray only because
+// its changes are lost in rounding. ahead is the walk in the direction of sign.
+func (p *prober) judge(ray ray, sign float64, ahead, behind walk) {
+	const wide = 0.1
+	i := ray.name
+	if p.doubt != nil || ahead.flat < wide {
+		return
+	}
+	endless := ahead.rise == 0 && ahead.flat > 1e30
+	switch {
+	case endless && behind.rise > 0 && p.fades(ray, -sign, behind):
+		p.doubt = p.unbounded(i)
+	case p.Gradient != nil:
+		// The gradient resolves what values cannot.
+	case ahead.rise > 0 && p.fades(ray, sign, ahead) || ahead.rise == 0 && behind.rise > 0 && p.fades(ray, -sign, behind):
+		p.doubt = failure(ErrStalled, "f changes too little with x[%d], beside its rounding error of %.2g, to say where the optimum is; "+
+			"remove a large constant, or write f as a formula or with Compose", i, p.noiseLevel())
+	}
+}
+
+// fades reports whether the rise at the end of a level stretch grows out of the
+// noise gradually, as a function does whose changes are merely too small to see.
+// At the edge of a stretch that is truly level, it appears at once.
+func (p *prober) fades(ray ray, sign float64, w walk) bool {
+	low, high := w.flat, w.rise
+	for range 12 {
+		if middle := (low + high) / 2; p.along(ray.v, sign*middle) <= p.f+p.visible {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	beyond := high + 0.003*math.Abs(p.x[ray.name]/ray.v[ray.name]+sign*high) + 0.001*(high-w.flat)
+	return p.along(ray.v, sign*beyond) < p.f+1e4*p.visible
+}
+
+// outward follows the variables that have grown since the start, in proportion.
+// That finds a valley that runs off to infinity.
+func (p *prober) outward() bool {
+	name := p.grownBy(p.x, 2)
+	if name < 0 {
+		return false
+	}
+	v := make([]float64, p.n)
+	for i, xi := range p.x {
+		if math.IsInf(p.room(i, xi, xi), 1) && (math.Abs(xi) > 2*p.size0[i] || p.level(i)) {
+			v[i] = xi
+		}
+	}
+	out := ray{v: v, name: name}
+	ahead := p.walk(out, 1)
+	if ahead.better || ahead.rise > 0 {
+		return ahead.better
+	}
+	behind := p.walk(out, -1)
+	p.judge(out, 1, ahead, behind)
+	return behind.better
+}
+
+// level reports whether the derivatives say that variable i makes no visible
+// difference to f.
+func (p *prober) level(i int) bool {
+	size := p.size[i]
+	return (math.Abs(p.g[i])+p.b[i]*size)*size < p.visible && !p.fixed(i)
+}
+
+// downhill follows the direction of most negative curvature, if there is one.
+func (p *prober) downhill() bool {
+	if p.Global {
+		return false
+	}
+	v := p.negativeCurvature()
+	if v == nil {
+		return false
+	}
+	longest := 0.0
+	for i, vi := range v {
+		longest = larger(longest, math.Abs(vi)/p.size[i])
+	}
+	for i := range v {
+		v[i] /= longest
+	}
+	return firstNonFinite(v) < 0 && (p.walk(ray{v: v}, 1).better || p.walk(ray{v: v}, -1).better)
+}
+
+// coordinates probes each variable of a small problem, and in a large one those
+// that seem to make no difference.
+func (p *prober) coordinates() bool {
+	const few = 8
+	if p.Global && p.Curvature != nil {
+		return false
+	}
+	var level, ignored []int
+	v := make([]float64, p.n)
+	for i := range p.x {
+		if p.level(i) {
+			level = append(level, i)
+		}
+	}
+	for i, xi := range p.x {
+		isLevel := p.level(i)
+		if p.fixed(i) || isLevel && len(level) > few || !isLevel && (p.n > 50 && p.Gradient != nil || p.resting(i)) {
+			p.responded = p.responded || !isLevel && !p.fixed(i)
+			continue
+		}
+		v[i] = max(math.Abs(xi), min(p.size[i], 0.1*p.size0[i]), p.scale(i, 1))
+		better, responded := p.both(ray{v: v, name: i, fine: isLevel})
+		if better {
+			return true
+		}
+		if v[i] = 0; !responded {
+			ignored = append(ignored, i)
+		}
+	}
+	if len(level) > 1 && p.together(level) {
+		return true
+	}
+	switch {
+	case p.doubt != nil:
+	case !p.responded && len(level) > 0:
+		p.doubt = failure(ErrStalled, "f is %v at every point tried, so it is constant or the start lies far out on a plateau; "+
+			"start nearer, or write f as a formula or with Compose", p.f)
+	case len(ignored) > 0:
+		p.note = fmt.Sprintf("f did not respond to x[%d] there", ignored[0])
+	}
+	return false
+}
+
+// together moves a set of variables at once: in proportion, and at random.
+func (p *prober) together(set []int) bool {
+	v := make([]float64, p.n)
+	for attempt := range 3 {
+		for _, i := range set {
+			v[i] = math.Copysign(max(math.Abs(p.x[i]), 0.1*p.size0[i]), p.x[i])
+			if attempt > 0 {
+				v[i] *= p.random.NormFloat64()
+			}
+		}
+		if better, _ := p.both(ray{v: v, name: set[0], fine: true}); better {
+			return true
+		}
+	}
+	return false
+}
+
+// corner moves inward, at once, the variables that lie on a bound without being
+// pushed there. A product of them is level along each alone.
+func (p *prober) corner() bool {
+	if p.Global {
+		return false
+	}
+	v, count := make([]float64, p.n), 0
+	for i, xi := range p.x {
+		size := min(p.size[i], p.Upper[i]-p.Lower[i])
+		if p.slack(i, xi) < 1e-6*size && math.Abs(p.g[i])*size < max(p.visible, 1e-6*(p.f0-p.f)) {
+			v[i] = math.Copysign(size, (p.Upper[i]-xi)-(xi-p.Lower[i]))
+			count++
+		}
+	}
+	return count > 0 && p.walk(ray{v: v}, 1).better
+}
+
+// negativeCurvature returns a direction in which the Hessian is negative among
+// the variables that are free to move, or nil. It runs Lanczos' method from a
+// random vector, which is exact for a small problem.
+func (p *prober) negativeCurvature() []float64 {
+	const mostSteps = 24
+	m := p.newton
+	m.setGaussNewton(false)
+	m.diagonal()
+	scales, q := make([]float64, p.n), make([]float64, p.n)
+	moving := 0
+	for i := range scales {
+		if !p.resting(i) {
+			if scales[i] = 1 / math.Sqrt(p.b[i]); p.level(i) {
+				scales[i] = p.size[i] / math.Sqrt(max(p.energy/float64(p.n), math.Abs(p.f), 1e-100))
+			}
+			scales[i] = smaller(1e150, scales[i])
+			q[i] = p.random.NormFloat64()
+			moving++
+		}
+	}
+	steps := min(moving, mostSteps)
+	if !m.factorising {
+		steps = min(steps, max(4, p.evaluations/10), 8+(1<<22)/p.n)
+	}
+	return lanczos(q, steps, scales, m.multiply)
+}
+
+func lanczos(q []float64, steps int, scales []float64, multiply func(dst, v []float64)) []float64 {
+	n := len(q)
+	var basis []*mat.VecDense
+	var diagonal, off []float64
+	next, scaled := mat.NewVecDense(n, q), make([]float64, n)
+	for range steps {
+		length := next.Norm(2)
+		if !(length > 1e-10) || !finite(length) {
+			break
+		}
+		next.ScaleVec(1/length, next)
+		basis, off = append(basis, next), append(off, length)
+		for i, s := range scales {
+			scaled[i] = s * next.AtVec(i)
+		}
+		w := make([]float64, n)
+		multiply(w, scaled)
+		for i, s := range scales {
+			w[i] *= s
+		}
+		next = mat.NewVecDense(n, w)
+		diagonal = append(diagonal, mat.Dot(next, basis[len(basis)-1]))
+		for _, u := range basis {
+			next.AddScaledVec(next, -mat.Dot(next, u), u)
+		}
+	}
+	if len(basis) == 0 || firstNonFinite(diagonal) >= 0 {
+		return nil
+	}
+	small := mat.NewSymDense(len(basis), nil)
+	for k, v := range diagonal {
+		small.SetSym(k, k, v)
+		if k > 0 {
+			small.SetSym(k-1, k, off[k])
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(small, true) || eigen.Values(nil)[0] > 1e-6 {
+		return nil
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	v := make([]float64, n)
+	for k, u := range basis {
+		for i, s := range scales {
+			v[i] += s * vectors.At(k, 0) * u.AtVec(i)
+		}
+	}
+	return v
+}

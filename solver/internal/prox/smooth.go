@@ -1,0 +1,72 @@
+package prox
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	firstSmoothing = 0.1
+	// sharpening is the factor between one width of the kinks and the next.
+	sharpening = 0.1
+)
+
+// sharpen solves a series of smoothed problems, each with narrower kinks than
+// the last, until their optimal values stop changing.
+func (r *run) sharpen() error {
+	defer func() {
+		r.Smooth(0, r.x)
+		if !r.outside {
+			r.f = r.revisit(r.x)
+		}
+	}()
+	var previous []float64
+	fPrevious, change := math.NaN(), math.Inf(1)
+	for level := firstSmoothing; ; level *= sharpening {
+		end, err := r.descend(max(r.Tolerance, min(1e-3, level)))
+		if err != nil {
+			return err
+		}
+		// The optimal value is linear in the width, so the change bounds the error.
+		worth := min(math.Abs(r.f), math.Abs(r.f0-r.f))
+		if end == stuck && change > 1e-6*worth && level > 1e-10 {
+			return r.stalled()
+		}
+		change = math.Abs(r.f - fPrevious)
+		narrow := level < 1e-14*min(1, floats.Norm(r.x, math.Inf(1))/floats.Max(r.size)) || level < 1e-24
+		if end == stuck || narrow || level <= 10*r.Tolerance && change <= max(0.1*r.Tolerance*worth, 10*r.noiseLevel()) {
+			if found, err := r.probe(noisy); err != nil || !found {
+				clear(r.p)
+				return err
+			}
+		}
+		solution := slices.Clone(r.x)
+		fPrevious = r.f
+		r.Smooth(level*sharpening, r.x)
+		r.resume(previous)
+		previous = solution
+	}
+}
+
+// resume evaluates f afresh after a change of width. The solutions lie nearly on
+// a line, so it extrapolates from the previous one if that helps.
+func (r *run) resume(previous []float64) {
+	copy(r.xt, r.x)
+	f := r.try()
+	r.f = f
+	r.newton.moved(math.Inf(1))
+	if previous != nil {
+		for i, xi := range r.x {
+			r.p[i] = sharpening * (xi - previous[i])
+		}
+		r.place(1)
+		if ft := r.try(); ft < f && r.accept(ft) {
+			return
+		}
+		copy(r.xt, r.x)
+		r.revisit(r.xt)
+	}
+	r.accept(f)
+}

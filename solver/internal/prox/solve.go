@@ -1,0 +1,239 @@
+package prox
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+// run is the state of one call of Solve.
+type run struct {
+	evaluator
+	n int
+
+	// The iterate, and a trial point. They swap when a trial is accepted.
+	x, g, xt, gt []float64
+	f            float64
+	// current is true while x is the latest argument of Value.
+	current bool
+
+	x0, size0 []float64 // the start, and each variable's size there
+	f0        float64
+	size      []float64 // the largest |x_i| so far
+	b         []float64 // the model's diagonal, never negative
+	d         []float64 // the distance's curvature; +Inf holds a variable still
+	weight    []float64 // the part of d that is proportional to μ, without μ
+	p         []float64 // the step
+	mu        float64
+	// energy is Σ b_i x_i², the size of x in the units of f.
+	energy float64
+
+	newton *newton
+	secant secant // nil when every step is Newton's
+	diff   *differences
+	noise  noise
+	snaps  backoff
+	random *rand.Rand
+
+	iterations, secantSteps int
+	note                    string
+}
+
+const startMu = 0.1
+
+// Solve minimises p from x0, which must be finite and is not changed.
+func Solve(p Problem, x0 []float64, s Settings) Outcome {
+	r := newRun(p, p.Clamp(x0), s)
+	err := r.guard(r.solve)
+	method := Newton
+	if s.Method == QuasiNewton || 2*r.secantSteps > r.iterations {
+		method = QuasiNewton
+	}
+	return Outcome{X: r.x, F: r.f, Iterations: r.iterations, Evaluations: r.evaluations, Method: method, Note: r.note, Err: err}
+}
+
+func newRun(p Problem, x []float64, s Settings) *run {
+	n := len(x)
+	vector := func() []float64 { return make([]float64, n) }
+	r := &run{
+		evaluator: evaluator{Problem: p, Settings: s},
+		n:         n, x: x, f: math.NaN(), mu: startMu,
+		g: vector(), xt: vector(), gt: vector(), b: vector(), d: vector(), weight: vector(), p: vector(),
+		size0:  p.startSizes(x),
+		random: rand.New(rand.NewPCG(1, 2)),
+	}
+	r.size = slices.Clone(r.size0)
+	if p.Curvature == nil {
+		r.diff = newDifferences(r)
+	}
+	r.newton = &newton{run: r}
+	return r
+}
+
+func (r *run) solve() error {
+	if err := r.start(); err != nil {
+		return err
+	}
+	if r.CheckGradient {
+		if err := r.checkGradient(); err != nil {
+			return err
+		}
+	}
+	r.secant = r.chooseSecant()
+	var err error
+	if r.Smooth != nil {
+		err = r.sharpen()
+	} else {
+		err = r.converge()
+	}
+	if err == nil {
+		r.settle()
+	}
+	return err
+}
+
+func (r *run) start() error {
+	f, err := r.enter(r.x, r.size)
+	r.f, r.f0, r.x0, r.current = f, f, slices.Clone(r.x), true
+	if err != nil {
+		return err
+	}
+	if r.Smooth != nil {
+		r.call(func() { r.Smooth(firstSmoothing, r.x) })
+		r.f = r.revisit(r.x)
+		r.f0 = r.f
+	}
+	r.gradient(r.g, r.x, r.f)
+	if firstNonFinite(r.g) >= 0 {
+		if err := r.leaveSingularity(); err != nil {
+			return err
+		}
+	}
+	r.record(0, r.mu, r.f, r.x, r.g)
+	return nil
+}
+
+// leaveSingularity nudges a start at which the gradient is not finite, such as
+// the tip of a cone.
+func (r *run) leaveSingularity() error {
+	for i, xi := range r.x {
+		r.xt[i] = xi + 1e-3*r.random.Float64()*min(r.size[i], r.slack(i, xi))
+	}
+	if ft := r.try(); finite(ft) && r.accept(ft) {
+		return nil
+	}
+	i := firstNonFinite(r.g)
+	return failure(ErrStart, "the gradient is %v in x[%d] at the start", r.g[i], i)
+}
+
+// gradient sets dst to ∇f(x), where x is the latest point evaluated and f the
+// value there.
+func (r *run) gradient(dst, x []float64, f float64) {
+	if r.Gradient == nil {
+		r.diff.gradient(dst, x, f)
+		return
+	}
+	r.givenGradient(dst, x)
+	for i, gi := range dst {
+		if !finite(gi) && r.fixed(i) {
+			dst[i] = 0
+		}
+	}
+}
+
+// try evaluates f at the trial point.
+func (r *run) try() float64 {
+	r.current = false
+	return r.value(r.xt)
+}
+
+// accept moves to the trial point, which was the latest evaluated, unless the
+// gradient there is not finite. The old iterate stays in xt and gt.
+func (r *run) accept(ft float64) bool {
+	// Move first, so that an interruption within the gradient keeps the point.
+	f := r.f
+	r.x, r.xt, r.g, r.gt, r.f = r.xt, r.x, r.gt, r.g, ft
+	r.gradient(r.g, r.x, ft)
+	if firstNonFinite(r.g) >= 0 {
+		r.retreat(f)
+		return false
+	}
+	r.current = true
+	for i, xi := range r.x {
+		if a := math.Abs(xi); a > r.size[i] {
+			r.size[i] = a
+		}
+	}
+	return true
+}
+
+// retreat undoes accept, given the value before it.
+func (r *run) retreat(f float64) {
+	r.x, r.xt, r.g, r.gt, r.f = r.xt, r.x, r.gt, r.g, f
+	r.current = false
+}
+
+// advance counts and records a step that has been accepted.
+func (r *run) advance() {
+	r.iterations++
+	r.record(r.iterations, r.mu, r.f, r.x, r.g)
+}
+
+// descend takes proximal steps until the tests of stop.go end them.
+func (r *run) descend(tolerance float64) (ending, error) {
+	var progress watchdog
+	confirm := false // whether this step must use true curvature
+	for {
+		if r.iterations >= r.MaxIterations {
+			return stuck, r.iterationLimit()
+		}
+		exact := r.secant == nil || confirm || r.secant.spent()
+		var m model = r.secant
+		if exact {
+			m = r.newton
+		}
+		if confirm && r.diff != nil {
+			r.diff.refresh()
+		}
+		s := r.direction(m, tolerance)
+		end, ended := progress.judge(r, s, tolerance, exact)
+		if !ended {
+			before := r.f
+			moved, err := r.search(s, exact)
+			if err != nil {
+				return stuck, err
+			}
+			if moved {
+				r.learn(exact, before)
+				r.snap(s)
+				r.advance()
+				confirm = false
+				continue
+			}
+			if end, ended = progress.failed(r, s, exact); !ended {
+				confirm = true
+				continue
+			}
+		}
+		if exact && (confirm || r.diff == nil || r.diff.fresh()) {
+			return end, nil
+		}
+		confirm = true
+	}
+}
+
+// learn passes the step just taken to the models.
+func (r *run) learn(exact bool, before float64) {
+	r.newton.moved(before)
+	if r.secant == nil {
+		return
+	}
+	if exact {
+		r.secant = r.secant.restart()
+	} else {
+		r.secantSteps++
+	}
+	if r.secant != nil {
+		r.secant.update()
+	}
+}

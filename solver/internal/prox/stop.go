@@ -1,0 +1,112 @@
+package prox
+
+import "math"
+
+// ending says why the steps ended.
+type ending int
+
+const (
+	precise ending = iota // the step is within the tolerance
+	noisy                 // what remains to gain is lost in rounding
+	stuck                 // the step promises a decrease that is not there
+)
+
+// scale returns the length against which errors in variable i are judged: its
+// magnitude, or its slack if that is less. A variable at or near zero borrows a
+// length from the others, through the curvature, but no more than it has had.
+func (r *run) scale(i int, share float64) float64 {
+	xi := r.x[i]
+	own := smaller(math.Abs(xi), r.slack(i, xi))
+	borrowed := smaller(r.size[i], share*math.Sqrt(r.energy/(float64(r.n)*r.b[i])))
+	return larger(larger(own, borrowed), 1e20*nearest*r.size0[i])
+}
+
+// share is how much of the others' length a variable may borrow. Factorising
+// makes digits cheap, so more of them are asked for.
+func (r *run) share() float64 {
+	if r.newton.factorising {
+		return 1e-4
+	}
+	return 1
+}
+
+// measure fills in the sizes of the step p.
+//
+// The error is the largest |p_i| relative to its variable's scale. Where the
+// Hessian is nearly singular that never gets small, as f does not determine x.
+// Then it is enough that both the step in the Hessian's norm and each g_i/b_i
+// are small.
+func (r *run) measure(s *step) {
+	var forward, backward float64
+	share := r.share()
+	for i, pi := range r.p {
+		if pi == 0 {
+			continue
+		}
+		xi, gi := r.x[i], r.g[i]
+		s.decrement -= gi * pi
+		s.damping += r.weight[i] * pi * pi
+		// A bound other than 0 can be approached only to its last digit.
+		rounding := 4 * eps * math.Abs(xi)
+		scale := r.scale(i, share)
+		forward = larger(forward, (math.Abs(pi)-rounding)/scale)
+		backward = larger(backward, (math.Abs(gi)/(r.b[i]+r.d[i])-rounding)/scale)
+	}
+	s.error = smaller(forward, larger(backward, math.Sqrt(math.Abs(s.decrement)/r.energy))/share)
+}
+
+// watchdog decides when a series of steps is over.
+type watchdog struct {
+	// least is the smallest error since the decrement fell into the noise, and
+	// idle counts the steps since that fell by a fifth.
+	least float64
+	idle  int
+	// failures counts the line searches that failed from one point.
+	failures, failedAt int
+}
+
+// judge reports whether the step s is too small to be worth taking.
+func (w *watchdog) judge(r *run, s step, tolerance float64, exact bool) (ending, bool) {
+	quiet := s.decrement <= 2*r.noiseLevel()
+	// A variable's magnitude can dwarf the length over which f changes, so the
+	// decrease that remains must be small beside the decrease so far, too.
+	if s.error <= tolerance && (quiet || s.decrement <= tolerance*(r.f0-r.f)) {
+		return precise, true
+	}
+	if !quiet {
+		w.least, w.idle = 0, 0
+		return 0, false
+	}
+	// A gradient still guides when values no longer can, as long as it shrinks.
+	if w.least == 0 || s.error < 0.8*w.least {
+		w.least, w.idle = s.error, 0
+	} else {
+		w.idle++
+	}
+	patience := 3
+	if r.Gradient == nil {
+		patience = 1
+	}
+	return noisy, w.idle >= patience || r.Gradient == nil && r.diff.lostInNoise()
+}
+
+// failed handles a line search that found no decrease. It reports whether the
+// steps are over; if not, it has changed something for another attempt.
+func (w *watchdog) failed(r *run, s step, exact bool) (ending, bool) {
+	if !exact {
+		return 0, false
+	}
+	if w.failedAt != r.iterations {
+		w.failures, w.failedAt = 0, r.iterations
+	}
+	w.failures++
+	r.measureNoise()
+	if w.failures == 1 && s.decrement <= 20*r.noiseLevel() {
+		return noisy, true
+	}
+	if w.failures > 3 {
+		return stuck, true
+	}
+	r.mu = max(100*r.mu, math.Pow(100, float64(w.failures-2)))
+	return 0, false
+}

@@ -1,0 +1,3 @@
+package solver
+
+func (o *objective) spotCheck(least, greatest float64) error { return nil }
