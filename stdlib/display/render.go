@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/entroprox/entroprox/solver"
+	"github.com/entroprox/entroprox/stdlib/data"
 	"github.com/entroprox/entroprox/stdlib/display/figure"
 )
 
@@ -62,6 +64,12 @@ func describe(value any) (b Bundle) {
 		return Text(figure.Describe(v))
 	case image.Image:
 		return Text(describeImage(v))
+	case *solver.Result:
+		return renderResult(v)
+	case *solver.Function:
+		return renderFunction(v)
+	case *data.Table:
+		return renderTable(v)
 	case mat.Matrix:
 		return renderMatrix(v)
 	}

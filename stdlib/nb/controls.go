@@ -110,7 +110,7 @@ func Dropdown(name string, choices ...any) Control {
 			if arguments[i], err = fit(choice, parameter); err != nil {
 				return nil, err
 			}
-			if labels[i] = label(choice); seen[labels[i]] {
+			if labels[i] = display.Plain(choice); seen[labels[i]] {
 				labels[i] += fmt.Sprintf(" (%d)", i+1)
 			}
 			seen[labels[i]] = true
@@ -181,19 +181,9 @@ func fit(value any, parameter reflect.Type) (reflect.Value, error) {
 			return converted, nil
 		}
 	}
-	return v, fmt.Errorf("%s (%T) does not fit its parameter, which is %v", label(value), value, parameter)
+	return v, fmt.Errorf("%s (%T) does not fit its parameter, which is %v", display.Plain(value), value, parameter)
 }
 
 func isInteger(t reflect.Type) bool { return reflect.Zero(t).CanInt() || reflect.Zero(t).CanUint() }
 
 func isNumber(t reflect.Type) bool { return isInteger(t) || reflect.Zero(t).CanFloat() }
-
-// label names a choice. A struct without a String method goes by its type, since
-// fmt would print every method of the solver as a row of zeros.
-func label(value any) string {
-	v := reflect.ValueOf(value)
-	if _, named := value.(fmt.Stringer); !named && v.Kind() == reflect.Struct && v.IsZero() && v.Type().Name() != "" {
-		return v.Type().Name()
-	}
-	return display.Plain(value)
-}

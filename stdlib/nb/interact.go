@@ -80,7 +80,7 @@ func newPanel(draw any, controls []Control) (*panel, error) {
 func (p *panel) settings() string {
 	pairs := make([]string, len(p.names))
 	for i, name := range p.names {
-		pairs[i] = name + " = " + label(p.arguments[i].Interface())
+		pairs[i] = name + " = " + display.Plain(p.arguments[i].Interface())
 	}
 	return strings.Join(pairs, ", ")
 }

@@ -113,17 +113,17 @@ func Encode(ctx context.Context, d Drawer, page *Page) (encoded []byte, err erro
 	}
 	background := color.Color(color.White)
 	if p, ok := d.(*plot.Plot); ok {
-		if d, err = Checked(p); err != nil {
+		if p, err = Checked(p); err != nil {
 			return nil, fmt.Errorf("cannot draw the figure: %w", err)
 		}
-		background = p.BackgroundColor
+		d, background, p.BackgroundColor = p, p.BackgroundColor, nil // painted below, margin and all
 	}
 	canvas, err := page.canvas()
 	if err != nil {
 		return nil, err
 	}
 	whole := draw.NewCanvas(guard{canvas, ctx}, page.Width, page.Height)
-	if background != nil {
+	if alreadyWhite := page.Format == "png" && background == color.White; background != nil && !alreadyWhite {
 		whole.SetColor(background)
 		whole.Fill(whole.Path())
 	}

@@ -1,0 +1,140 @@
+package viz
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/entroprox/entroprox/solver"
+)
+
+// Convergence shows how fast solves of one problem approached the best value
+// that any of them found: the gap, on a logarithmic axis, against evaluations.
+// The legend names each run's method. [Compare] is the same with options.
+func Convergence(results ...*solver.Result) *plot.Plot {
+	return convergence("Convergence", results, nil)
+}
+
+// Compare is [Convergence] with options: [Labels], [Optimum], [Residual],
+// [ByIteration], [ByTime], and those of any figure.
+func Compare(results []*solver.Result, opts ...Option) *plot.Plot {
+	return convergence("Compare", results, opts)
+}
+
+// Optimum makes [Compare] measure the gap to a known optimal value.
+func Optimum(f float64) Option {
+	return Option{"Optimum", runs, func(c *chart) {
+		if !finite(f) {
+			c.failf("Optimum needs a finite value, not %g", f)
+		}
+		c.optimum = &f
+	}}
+}
+
+// Residual makes [Compare] show each iterate's residual instead of a gap. That
+// suits solves of different problems.
+func Residual() Option { return Option{"Residual", runs, func(c *chart) { c.residual = true }} }
+
+// ByIteration makes [Compare] count proximal steps instead of evaluations.
+func ByIteration() Option {
+	return progress{"iteration", true, func(it solver.Iterate) float64 { return float64(it.Iteration) }}.option("ByIteration")
+}
+
+// ByTime makes [Compare] count seconds instead of evaluations.
+func ByTime() Option {
+	return progress{"seconds", false, func(it solver.Iterate) float64 { return it.Time.Seconds() }}.option("ByTime")
+}
+
+// A progress measures how far a solve has come.
+type progress struct {
+	label string
+	whole bool
+	of    func(solver.Iterate) float64
+}
+
+func (p progress) option(name string) Option {
+	return Option{name, runs, func(c *chart) { c.progress = &p }}
+}
+
+func convergence(caller string, results []*solver.Result, opts []Option) *plot.Plot {
+	c := newChart(caller, runs, append([]Option{LogY()}, opts...))
+	if len(results) == 0 {
+		c.failf("it needs at least one result")
+	}
+	labels := c.runLabels(results)
+	along := progress{"evaluations", true, func(it solver.Iterate) float64 { return float64(it.Evaluations) }}
+	if c.progress != nil {
+		along = *c.progress
+	}
+	yLabel, floorNote, height := c.measure(results)
+	for i, r := range results {
+		points := make(plotter.XYs, len(r.History))
+		for k, it := range r.History {
+			points[k] = plotter.XY{X: along.of(it), Y: height(it)}
+		}
+		const mostMarked = 60
+		c.add(&series{label: labels[i], points: points, joined: true, marked: len(points) <= mostMarked, plunges: true})
+	}
+	if !c.x.log && !c.x.data.empty() {
+		c.x.data.include(0)
+	}
+	c.x.whole, c.floorNote = along.whole, floorNote
+	return c.finish(along.label, yLabel)
+}
+
+// measure returns what the vertical axis shows, and what it means to be below it.
+func (c *chart) measure(results []*solver.Result) (label, floorNote string, height func(solver.Iterate) float64) {
+	if c.residual {
+		if c.optimum != nil {
+			c.failf("Residual and Optimum exclude each other")
+		}
+		return "residual", "exactly 0", func(it solver.Iterate) float64 { return it.Residual }
+	}
+	values := emptySpan()
+	for _, r := range results {
+		if r.Maximized != results[0].Maximized {
+			c.failf("a minimum and a maximum have no common best value; use viz.Compare with viz.Residual()")
+		}
+		for _, it := range r.History {
+			if finite(it.F) {
+				values.include(it.F)
+			}
+		}
+	}
+	name, floorNote := "best f found", "at the best f"
+	if c.optimum != nil {
+		name, floorNote, values = "f*", "at f* or beyond", span{*c.optimum, *c.optimum}
+	}
+	if results[0].Maximized {
+		return name + " − f", floorNote, func(it solver.Iterate) float64 { return values.hi - it.F }
+	}
+	return "f − " + name, floorNote, func(it solver.Iterate) float64 { return it.F - values.lo }
+}
+
+// runLabels checks results, and names each by its method, by its number if that
+// is not enough, and by its status if that is not Converged.
+func (c *chart) runLabels(results []*solver.Result) []string {
+	if i := slices.Index(results, nil); i >= 0 {
+		c.failf("result %d is nil; see the error that came with it", i+1)
+	}
+	uses := map[string]int{}
+	for _, r := range results {
+		uses[r.Method]++
+	}
+	labels := make([]string, len(results))
+	for i, r := range results {
+		if labels[i] = r.Method; uses[r.Method] > 1 {
+			labels[i] = fmt.Sprintf("%d: %s", i+1, r.Method)
+		}
+		if r.Status != solver.Converged {
+			labels[i] += fmt.Sprintf(" (%v)", r.Status)
+		}
+	}
+	if len(labels) == 1 && c.labels == nil && labels[0] != "" { // a legend would take room for little
+		c.notef("%s", labels[0])
+		return []string{""}
+	}
+	return c.named(labels...)
+}
