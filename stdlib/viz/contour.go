@@ -52,6 +52,9 @@ func Contour(f any, opts ...Option) *plot.Plot {
 		c.notef("○ start\u2003★ end")
 	}
 	c.frame.width, c.frame.height, c.x.runes = 4.6*vg.Inch, 4.4*vg.Inch, 34
+	if g, ok := f.(*solver.Function); ok && len(g.Params()) == 2 {
+		return c.finish(g.Params()[0], g.Params()[1])
+	}
 	return c.finish("x₀", "x₁")
 }
 

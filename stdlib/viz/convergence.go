@@ -70,9 +70,9 @@ func convergence(caller string, results []*solver.Result, opts []Option) *plot.P
 	}
 	yLabel, floorNote, height := c.measure(results)
 	for i, r := range results {
-		points := make(plotter.XYs, len(r.History))
-		for k, it := range r.History {
-			points[k] = plotter.XY{X: along.of(it), Y: height(it)}
+		var points plotter.XYs
+		for _, it := range c.iterates(r) {
+			points = append(points, plotter.XY{X: along.of(it), Y: height(it)})
 		}
 		const mostMarked = 60
 		c.add(&series{label: labels[i], points: points, joined: true, marked: len(points) <= mostMarked, plunges: true})
@@ -82,6 +82,15 @@ func convergence(caller string, results []*solver.Result, opts []Option) *plot.P
 	}
 	c.x.whole, c.floorNote = along.whole, floorNote
 	return c.finish(along.label, yLabel)
+}
+
+// iterates returns the history, and the result itself if a last probe or the
+// move onto a bound changed f. That point has no residual to show.
+func (c *chart) iterates(r *solver.Result) []solver.Iterate {
+	if n := len(r.History); c.residual || n == 0 || r.History[n-1].F == r.F {
+		return r.History
+	}
+	return append(slices.Clip(r.History), solver.Iterate{Iteration: r.Iterations, F: r.F, Evaluations: r.Evaluations, Time: r.Time})
 }
 
 // measure returns what the vertical axis shows, and what it means to be below it.
@@ -97,7 +106,7 @@ func (c *chart) measure(results []*solver.Result) (label, floorNote string, heig
 		if r.Maximized != results[0].Maximized {
 			c.failf("a minimum and a maximum have no common best value; use viz.Compare with viz.Residual()")
 		}
-		for _, it := range r.History {
+		for _, it := range c.iterates(r) {
 			if finite(it.F) {
 				values.include(it.F)
 			}

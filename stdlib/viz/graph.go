@@ -1,11 +1,14 @@
 package viz
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+
+	"github.com/entroprox/entroprox/solver"
 )
 
 // Graph draws f from a to b. It takes a func(float64) float64, such as math.Sin,
@@ -19,6 +22,9 @@ func Graph(f any, a, b float64, opts ...Option) *plot.Plot {
 	}
 	c.x.tight = true
 	c.addGraph(c.named("")[0], c.ofOneVariable(f), *domain)
+	if g, ok := f.(*solver.Function); ok && len(g.Params()) == 1 {
+		return c.finish(g.Params()[0], cmp.Or(g.Name(), "f")+"("+g.Params()[0]+")")
+	}
 	return c.finish("x", "f(x)")
 }
 

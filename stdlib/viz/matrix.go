@@ -188,7 +188,7 @@ func (c *chart) finishMatrix(b blocks, colors []color.NRGBA, spaced bool) *plot.
 		}})
 		// Cells are square unless that would make the figure a sliver.
 		const side, axes = 3.4 * vg.Inch, 0.8 * vg.Inch
-		aspect := vg.Length(max(0.6, min(float64(b.width)/float64(b.height), 3)))
+		aspect := vg.Length(max(0.75, min(float64(b.width)/float64(b.height), 3)))
 		height := min(side, 1.6*side/aspect)
 		c.frame.width, c.frame.height = height*aspect+axes, height+axes
 		c.x.runes = int(height * aspect / 8)

@@ -203,6 +203,22 @@ func TestContourStaysInsideTheBox(t *testing.T) {
 	}
 }
 
+func TestConvergenceOfRealSolves(t *testing.T) {
+	hill := solver.Func(func(x []float64) float64 { return -bowl(x[0], x[1]) })
+	r, err := solver.Maximize(hill, []float64{3, 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	gap := bowl(3, 2) - bowl(1, 0)
+	if p := Convergence(r); p.Y.Label.Text != "best f found − f" || p.Y.Max < gap || p.Y.Max > 10*gap || p.X.Max < float64(r.History[1].Evaluations) {
+		t.Errorf("%q runs to %g over %g evaluations; the first gap is %g", p.Y.Label.Text, p.Y.Max, p.X.Max, gap)
+	}
+	unbounded, _ := solver.Minimize(hill, []float64{3, 2})
+	if p := Convergence(unbounded); p.Y.Max < 1e6 {
+		t.Errorf("f fell to %g, but the gap reaches only %g", unbounded.F, p.Y.Max)
+	}
+}
+
 func TestGraphRange(t *testing.T) {
 	for name, tc := range map[string]struct {
 		f         func(float64) float64
