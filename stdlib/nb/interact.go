@@ -45,6 +45,9 @@ type panel struct {
 	inputs    []*input
 	arguments []reflect.Value
 	output    Display
+	// spare shows the result on a reloaded page, which keeps its widgets but no
+	// longer knows the output that an update is for.
+	spare *widget
 }
 
 var errorType = reflect.TypeFor[error]()
@@ -100,7 +103,7 @@ func (p *panel) result() (display.Bundle, error) {
 // redraw never leaves the old result under new settings.
 func (p *panel) redraw() {
 	fail := func(reason any) {
-		p.output.show(display.Text(fmt.Sprintf("Failed for %s: %s", p.settings(), display.Plain(reason))))
+		p.replace(display.Text(fmt.Sprintf("Failed for %s: %s", p.settings(), display.Plain(reason))))
 	}
 	defer func() {
 		if reason := recover(); reason != nil {
@@ -111,7 +114,14 @@ func (p *panel) redraw() {
 	if b, err := p.result(); err != nil {
 		fail(err)
 	} else {
-		p.output.show(b)
+		p.replace(b)
+	}
+}
+
+func (p *panel) replace(result display.Bundle) {
+	p.output.show(result)
+	if p.spare.rejoined {
+		p.spare.setOutputs(result, display.Text("What follows may date from before the page was loaded. Run the cell again to remove it."))
 	}
 }
 
@@ -124,5 +134,6 @@ func (p *panel) open(opener display.CommOpener) map[string]any {
 			p.redraw()
 		}).reference()
 	}
-	return openBox(opener, children).view()
+	p.spare = openOutput(opener)
+	return openBox(opener, append(children, p.spare.reference())).view()
 }

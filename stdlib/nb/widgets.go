@@ -16,13 +16,22 @@ const (
 	protocolVersion = "2.1.0"
 	baseModule      = "@jupyter-widgets/base"
 	controlsModule  = "@jupyter-widgets/controls"
-	moduleVersion   = "2.0.0"
+	outputModule    = "@jupyter-widgets/output"
 )
+
+func versionOf(module string) string {
+	if module == outputModule {
+		return "1.0.0"
+	}
+	return "2.0.0"
+}
 
 // A widget is the kernel's copy of one model.
 type widget struct {
 	comm  display.Comm
 	state map[string]any
+	// rejoined says that a page has asked for the state, as one does after a reload.
+	rejoined bool
 	// update, if set, takes the attributes that the user has changed.
 	update func(changed map[string]any)
 }
@@ -32,8 +41,8 @@ type class struct{ modelModule, model, viewModule, view string }
 
 func openWidget(opener display.CommOpener, c class, attributes map[string]any) *widget {
 	w := &widget{state: map[string]any{
-		"_model_module": c.modelModule, "_model_module_version": moduleVersion, "_model_name": c.model + "Model",
-		"_view_module": c.viewModule, "_view_module_version": moduleVersion, "_view_name": c.view + "View",
+		"_model_module": c.modelModule, "_model_module_version": versionOf(c.modelModule), "_model_name": c.model + "Model",
+		"_view_module": c.viewModule, "_view_module_version": versionOf(c.viewModule), "_view_name": c.view + "View",
 	}}
 	maps.Copy(w.state, attributes)
 	w.comm = opener.OpenComm(widgetTarget,
@@ -45,6 +54,7 @@ func openWidget(opener display.CommOpener, c class, attributes map[string]any) *
 func (w *widget) receive(data map[string]any) {
 	switch data["method"] {
 	case "request_state":
+		w.rejoined = true
 		w.send("update", maps.Clone(w.state))
 	case "update":
 		if changed, ok := data["state"].(map[string]any); ok && w.update != nil {
@@ -72,6 +82,22 @@ func openLayout(opener display.CommOpener, attributes map[string]any) string {
 func openBox(opener display.CommOpener, children []string) *widget {
 	return openWidget(opener, class{controlsModule, "VBox", controlsModule, "VBox"},
 		map[string]any{"children": children, "layout": openLayout(opener, nil)})
+}
+
+func openOutput(opener display.CommOpener) *widget {
+	return openWidget(opener, class{outputModule, "Output", outputModule, "Output"}, map[string]any{"layout": openLayout(opener, nil)})
+}
+
+// setOutputs replaces what an output widget shows.
+func (w *widget) setOutputs(bundles ...display.Bundle) {
+	outputs := make([]any, len(bundles))
+	for i, b := range bundles {
+		metadata := map[string]any{} // never null
+		maps.Copy(metadata, b.Metadata)
+		outputs[i] = map[string]any{"output_type": "display_data", "data": b.Data, "metadata": metadata}
+	}
+	w.state["outputs"] = outputs
+	w.send("update", map[string]any{"outputs": outputs})
 }
 
 // openControl shows an input, and calls changed with each valid new value.
