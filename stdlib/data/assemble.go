@@ -103,8 +103,12 @@ func (l *layout) checkWidths(s *settings) error {
 			if l.separator == ',' {
 				advice = "put text and numbers that hold a comma in quotes, or name another separator with data.Separator"
 			}
-			return fmt.Errorf("row %d, column %d: the row has %d fields, but %s %d; %s; data.SkipRows(%d) leaves the row out, and data.Header names the header's row",
-				row.number, width+1, l.extent(row), measure, width, advice, row.number)
+			other := fmt.Sprintf("data.SkipRows(%d) leaves the row out", row.number)
+			if l.headerRow > 0 && row == l.body[0] {
+				other = fmt.Sprintf("if row %d is no header, leave it out with data.SkipRows(%d)", l.headerRow, l.headerRow)
+			}
+			return fmt.Errorf("row %d, column %d: the row has %d fields, but %s %d; %s; %s",
+				row.number, width+1, l.extent(row), measure, width, advice, other)
 		case n < needed:
 			advice := "fill it up with data.Missing(math.NaN())"
 			if l.separator == spaces {

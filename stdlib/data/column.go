@@ -159,11 +159,20 @@ func (t *Table) number(row gridRow, c column) (float64, error) {
 	switch {
 	case errors.Is(err, errNoNumber) && isNumber(text):
 		return 0, fmt.Errorf("%s is not a number with the decimal mark given to data.Decimal", quote(text))
+	case errors.Is(err, errNoNumber) && t.mayBeHeader(row):
+		return 0, fmt.Errorf("%s %w; correct it, leave the row out with data.SkipRows(%d), or if the row names the columns, pass data.Header(%d)",
+			quote(text), err, row.number, row.number)
 	case err != nil:
 		return 0, fmt.Errorf("%s %w; correct it, leave the row out with data.SkipRows(%d), or read it as NaN with data.Missing(math.NaN(), %s)",
 			quote(text), err, row.number, quote(text))
 	}
 	return value, nil
+}
+
+// mayBeHeader reports whether a row near the top of a file holds only words.
+func (t *Table) mayBeHeader(row gridRow) bool {
+	const top = 20
+	return t.origin != "" && row.number <= t.rows[0].number+top && row != t.rows[len(t.rows)-1] && !t.grid.hasNumber(row)
 }
 
 // surveyMarks notes the decimal marks that cells such as 0.5 and 1.234,5 give away.
@@ -181,8 +190,10 @@ func (t *Table) surveyMarks() {
 				texts[j]++
 			case with == point || with == comma:
 				c.evident |= with
+				t.quotedCommas = t.quotedCommas || with == comma && t.grid.isQuoted(row, c.index)
 				texts[j]--
 			case with == bothMarks:
+				c.hasHundreds = c.hasHundreds || len(text) > 1 && len(text) < 4 && allDigits(text)
 				texts[j]--
 			}
 		}
@@ -225,7 +236,8 @@ func (t *Table) markFor(text string, c column) (marks, error) {
 		evident &^= point // Stored numbers say nothing of how text was typed.
 	}
 	switch {
-	case evident == comma && hasPoint && c.evident == 0 && t.grid.separator == ',':
+	case evident == comma && hasPoint && c.evident == 0 && t.quotedCommas:
+	case evident == 0 && c.hasHundreds && strings.HasSuffix(text, "0") && t.grid.separator != ',':
 	case evident == point, evident == comma:
 		return evident, nil
 	case evident == 0 && hasPoint && t.grid.separator != ';':

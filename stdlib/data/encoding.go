@@ -80,18 +80,18 @@ func repairText(text string) (string, error) {
 	}
 	var repaired strings.Builder
 	repaired.Grow(len(text) + len(text)/8)
-	run := 0
+	run, legacy := 0, false
 	for i := 0; i < len(text); {
 		r, size := utf8.DecodeRuneInString(text[i:])
 		if r == utf8.RuneError && size == 1 {
-			r = charmap.Windows1252.DecodeByte(text[i])
-			if unicode.IsLetter(r) {
-				run++
-			}
-		} else if size == 1 {
-			run = 0
+			r, legacy = charmap.Windows1252.DecodeByte(text[i]), true
 		}
-		if run > longestRun || r == utf8.RuneError && size == 1 {
+		if r < utf8.RuneSelf {
+			run, legacy = 0, false
+		} else if r < '–' && !unicode.IsSpace(r) || r > '™' { // Quotes, dashes and € do come in runs.
+			run++
+		}
+		if legacy && run > longestRun || r == utf8.RuneError && size == 1 {
 			return "", fmt.Errorf(`row %d: the text is not in UTF-8, UTF-16 or Windows-1252; name its encoding, as in data.Encoding("windows-1251") or data.Encoding("gbk")`,
 				1+countLineEnds(text[:i]))
 		}

@@ -21,6 +21,7 @@ type layout struct {
 
 	names       []string // nil without a header
 	headerCells int      // the header's fields, empty ones at its end included
+	headerRow   int      // its number in the file
 	body        []gridRow
 }
 
@@ -97,7 +98,7 @@ func (l *layout) tally(row gridRow) (t tally) {
 			continue
 		case isNumber(text):
 			t.numbers++
-		case !isMissing(text) && !isDecorated(text):
+		case !isMissing(text) && !isDecorated(text) && !mentionsFraction(text):
 			t.names++
 		}
 		t.filled++
@@ -105,9 +106,27 @@ func (l *layout) tally(row gridRow) (t tally) {
 	return t
 }
 
+// mentionsFraction reports whether text is like "about 1.5", and so may be a value.
+func mentionsFraction(text string) bool {
+	words := strings.Fields(text)
+	return len(words) == 2 && isNumber(words[1]) && strings.ContainsAny(words[1], ".,")
+}
+
 // isData reports whether a row has all its numbers. "Samples:,3" is a note.
 func (l *layout) isData(row gridRow) bool {
-	return l.tally(row).numbers == len(l.numeric) && !strings.HasSuffix(l.value(row, 0), ":")
+	return l.tally(row).numbers == len(l.numeric) && !strings.HasSuffix(l.value(row, 0), ":") && !l.isSentence(row)
+}
+
+// isSentence reports whether a row among space-separated ones is a line of
+// words. "New York 1 2" is not: it is data with a space in its label.
+func (l *layout) isSentence(row gridRow) bool {
+	if l.separator != spaces || int(row.count) == l.width || isNumber(l.value(row, 0)) {
+		return false
+	}
+	if l.numeric[0] == 0 {
+		return !isMissing(l.value(row, 0)) && !isDecorated(l.value(row, 0))
+	}
+	return int(row.count) == 1 || !isNumber(l.value(row, int(row.count)-1))
 }
 
 // mayBeHeader reports whether a row could name the columns.
@@ -119,8 +138,15 @@ func (l *layout) mayBeHeader(row gridRow) bool {
 // findHeader sets the names and the body.
 func (l *layout) findHeader() error {
 	rows := l.rows[:min(len(l.rows), layoutRows)]
+	if l.hasQuotedHeader(rows) {
+		l.takeHeader(0)
+		return nil
+	}
 	if len(l.numeric) == 0 {
-		l.takeHeader(max(0, slices.IndexFunc(rows, func(row gridRow) bool { return l.extent(row) >= l.width })))
+		header := max(0, slices.IndexFunc(rows, func(row gridRow) bool { return l.extent(row) >= l.width }))
+		if l.value(rows[header], 0) != "NaN" { // A matrix may hold nothing else.
+			l.takeHeader(header)
+		}
 		return nil
 	}
 	firstData := slices.IndexFunc(rows, l.isData)
@@ -158,7 +184,7 @@ func (l *layout) outranks(row, above gridRow, touchesData bool) bool {
 	switch {
 	case l.holdsUnits(row) && l.tally(above).filled >= t.filled && row.number == above.number+1 && !l.isProse(above):
 		return false
-	case l.filled(row) > l.filled(above), t.names >= 2 && t.names == t.filled:
+	case l.filled(row) > l.filled(above), t.names >= 2 && t.names == t.filled && l.value(row, l.numeric[0]) != l.value(row, l.numeric[1]):
 		return true
 	}
 	return touchesData && (row.number > above.number+1 || l.isProse(above)) && !l.mentionsNumber(row)
@@ -186,7 +212,7 @@ func (l *layout) isTitle(row gridRow) bool {
 	case strings.HasSuffix(first, ":"):
 		return true
 	case l.separator == spaces && int(row.count) != l.width:
-		return !isNumber(first) && t.names > 0 || t.numbers == 0
+		return l.isSentence(row)
 	}
 	return t.numbers == 0 && l.width > 1 && l.filled(row) == 1 && !isMissing(l.value(row, l.extent(row)-1)) &&
 		(t.filled > 0 || int(row.count) < l.width || len(l.body) > 1 && l.rows[1].number > row.number+1)
@@ -196,13 +222,8 @@ func (l *layout) isTitle(row gridRow) bool {
 // body, or for one in a comment as numpy.savetxt writes it.
 func (l *layout) findUnusualHeader(start int) error {
 	row := l.rows[start]
-	t := l.tally(row)
 	if len(l.body) > 1 {
 		next := l.body[1]
-		if l.allQuoted(row) && !l.allQuoted(next) && !l.isQuoted(next, l.numeric[0]) {
-			l.takeHeader(start)
-			return nil
-		}
 		if l.holdsLabels(row) && !l.holdsLabels(next) {
 			if !isNumber(l.value(row, 0)) {
 				l.takeHeader(start)
@@ -214,7 +235,7 @@ func (l *layout) findUnusualHeader(start int) error {
 		}
 	}
 	for _, j := range l.numeric {
-		if text := l.value(row, j); t.names > 0 && !isNumber(text) && !isMissing(text) {
+		if text := l.value(row, j); !isNumber(text) && !isMissing(text) {
 			return doubtfulHeader(row, j, text)
 		}
 	}
@@ -232,13 +253,33 @@ func doubtfulHeader(row gridRow, j int, text string) error {
 		row.number, j+1, quote(text), row.number, row.number)
 }
 
-func (l *layout) allQuoted(row gridRow) bool {
-	for j := range l.extent(row) {
-		if !l.isQuoted(row, j) {
+// hasQuotedHeader reports whether the first row is all in quotes and the numbers
+// below it are not, as R and our writers mark a header.
+func (l *layout) hasQuotedHeader(rows []gridRow) bool {
+	first := rows[0]
+	needless := false // A number with a comma or a space in it is quoted for that alone.
+	for j := range int(first.count) {
+		text := l.value(first, j)
+		if !l.isQuoted(first, j) || text == "" {
 			return false
 		}
+		needless = needless || !isNumber(text) || !strings.ContainsAny(text, ", ")
 	}
-	return true
+	if !needless || len(rows) < 2 || rows[1].count != first.count {
+		return false
+	}
+	quotedNumbers := false
+	for _, row := range rows[1:] {
+		for j := range int(row.count) {
+			if isNumber(l.value(row, j)) {
+				if !l.isQuoted(row, j) {
+					return first.count > 1 || l.isQuoted(rows[1], 0) || !l.mayBeHeader(rows[1])
+				}
+				quotedNumbers = true
+			}
+		}
+	}
+	return !quotedNumbers
 }
 
 // holdsLabels reports whether a row's numbers, past a first cell of text, look like column names.
@@ -270,7 +311,7 @@ func isYear(text string) bool {
 }
 
 func (l *layout) takeHeader(i int) {
-	l.names, l.body = l.namesIn(l.rows[i]), l.rows[i+1:]
+	l.names, l.headerRow, l.body = l.namesIn(l.rows[i]), l.rows[i].number, l.rows[i+1:]
 	if l.separator != spaces {
 		l.headerCells = int(l.rows[i].count)
 	}
@@ -337,7 +378,7 @@ func (l *layout) checkTotals(s *settings) error {
 	}
 	for j := range l.extent(row) {
 		label := l.value(row, j)
-		if l.isQuoted(row, j) && !l.isQuoted(l.body[0], j) || !isTotalLabel(label) || isTotalLabel(l.value(l.body[0], j)) {
+		if !isTotalLabel(label) || isTotalLabel(l.value(l.body[0], j)) {
 			continue
 		}
 		if slices.ContainsFunc(l.body[:len(l.body)-1], func(r gridRow) bool { return l.value(r, j) == label }) {

@@ -201,7 +201,7 @@ func isGrouped(digits string, sep byte) bool {
 
 // isMissing reports whether text is a usual way to say that there is no value.
 func isMissing(text string) bool {
-	if text == "" {
+	if text == "" || text[0] == '#' && len(text) > 2 && strings.Trim(text, "#") == "" {
 		return true
 	}
 	if len(text) > 12 || isDigit(text[len(text)-1]) {

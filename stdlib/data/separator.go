@@ -2,6 +2,7 @@ package data
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -96,8 +97,8 @@ func measure(text string, separator rune, s *settings) fit {
 	if first := g.rows[:min(1, len(g.rows))]; f.width == 1 && separator != spaces && len(first) == 1 && widths[int(first[0].count)] > 1 {
 		f.width = int(first[0].count) // Most rows are cut short.
 	}
-	for _, row := range g.rows {
-		if int(row.count) != f.width {
+	for i, row := range g.rows {
+		if int(row.count) != f.width || i == 0 && separator == spaces && g.startsWithNumberedTitle() {
 			continue
 		}
 		f.even++
@@ -108,6 +109,12 @@ func measure(text string, separator rune, s *settings) fit {
 	return f
 }
 
+// startsWithNumberedTitle reports whether the first row is like "Trial 7", above rows that start with a number.
+func (g *grid) startsWithNumberedTitle() bool {
+	first, last := g.rows[0], g.rows[len(g.rows)-1]
+	return !g.isQuoted(first, 0) && !isNumber(g.value(first, 0)) && g.hasNumber(first) && isNumber(g.value(last, 0))
+}
+
 // looksWronglyCut reports whether a field seems to hold a number and another separator.
 func (g *grid) looksWronglyCut(row gridRow) bool {
 	for j := range int(row.count) {
@@ -115,16 +122,24 @@ func (g *grid) looksWronglyCut(row gridRow) bool {
 		if g.isQuoted(row, j) || isNumber(text) {
 			continue
 		}
-		if strings.Contains(text, " ") && strings.Trim(text, "0123456789+-.,eE ") == "" {
+		if strings.HasPrefix(text, `"`) || strings.Contains(text, ` "`) && strings.Count(text, `"`)%2 == 1 {
+			return true
+		}
+		if strings.Contains(text, " ") && strings.Trim(text, "0123456789+-.,eE \u00a0\u202f") == "" {
 			return true
 		}
 		for i := range len(text) {
-			if strings.IndexByte(",;\t|", text[i]) >= 0 && (i > 0 && isDigit(text[i-1]) || i+1 < len(text) && isDigit(text[i+1])) {
+			if strings.IndexByte(",;\t|", text[i]) >= 0 && (i > 0 && isDigit(text[i-1]) || startsLikeValue(text[i+1:])) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+func startsLikeValue(text string) bool {
+	text = unsigned(text)
+	return text != "" && (isDigit(text[0]) || text[0] == '"')
 }
 
 // splitOrJoin decides whether lines such as 1,5 or 1 234 are two fields or one number.
@@ -157,13 +172,17 @@ func splitOrJoin(lines *grid, f fit, s *settings, want shape) (rune, error) {
 	}
 	hasHeading := first > 0
 	switch {
+	case example.count == 0 && ragged && separator == spaces:
+		return noSeparator, nil
+	case len(s.columns) > 0 && !hasHeading && s.decimal == 0 && !ragged && !leadingZero && !slices.Equal(s.columns, []string{"1"}):
+		return separator, nil
 	case example.count == 0, hasHeading && int(f.grid.rows[first-1].count) == f.width:
 		return separator, nil
 	case s.decimal == ',' && separator == ',':
 		return noSeparator, nil
 	case s.decimal != 0 && (ragged || leadingZero || hasHeading || want == vectorShape) && len(s.columns) == 0:
 		return noSeparator, nil
-	case !ragged && !leadingZero && (f.width > 2 || !hasHeading && (want != vectorShape || len(lines.rows) == 1)):
+	case !ragged && !leadingZero && (f.width > 2 || !hasHeading) && (want != vectorShape || len(lines.rows) == first+1):
 		return separator, nil
 	case hasHeading && (want != matrixShape || ragged || leadingZero), ragged && want == vectorShape:
 		return noSeparator, nil

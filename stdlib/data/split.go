@@ -48,7 +48,7 @@ func split(text string, separator rune, s *settings, limit int) (*grid, error) {
 		if err := p.readRow(); err != nil {
 			return g, err
 		}
-		if isBlank(p.fields) || p.isDecoration() {
+		if isBlank(p.fields) && (separator != spaces || !p.fields[0].quoted) || p.isDecoration() {
 			continue
 		}
 		if err := g.addRow(number, p.fields); err != nil {
@@ -80,10 +80,13 @@ func isRemark(text string) bool {
 	return isSepLine || strings.HasPrefix(text, "```")
 }
 
-// isDecoration reports whether the row is a ruled line, or a comment such as
+// isDecoration reports whether the row is a ruled line, bare separators, or a comment such as
 // #note in a table of several columns.
 func (p *splitter) isDecoration() bool {
 	first := p.fields[0]
+	if p.separator == string(noSeparator) && !first.quoted && strings.Trim(first.text, ",; \t") == "" {
+		return true
+	}
 	if first.quoted || first.text != "" && !strings.ContainsAny(first.text[:1], "-=:#") {
 		return false
 	}
@@ -197,7 +200,7 @@ func (p *splitter) unclosedQuote() error {
 		p.line, len(p.fields)+1, p.line)
 }
 
-// needsGuard reports whether a spreadsheet would run text as a formula. Guards
+// needsGuard reports whether a spreadsheet would act on text, as on a formula. Guards
 // that are there already are looked past, so that [unguard] undoes just ours.
 func needsGuard(text string) bool {
 	text = strings.TrimLeft(text, "' ")
@@ -206,7 +209,8 @@ func needsGuard(text string) bool {
 			return true
 		}
 	}
-	return false
+	_, isSepLine := announcedSeparator(text)
+	return isSepLine
 }
 
 // unguard drops the apostrophe that keeps text from being a formula.

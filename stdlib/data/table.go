@@ -19,18 +19,20 @@ type Table struct {
 	rows    []gridRow
 	columns []column
 
-	fill    *float64 // what stands for a missing number
-	markers []string
-	stated  marks // the decimal mark that the user gave
-	evident marks // the decimal marks that the file's columns show
+	fill         *float64 // what stands for a missing number
+	markers      []string
+	stated       marks // the decimal mark that the user gave
+	evident      marks // the decimal marks that the file's columns show
+	quotedCommas bool  // some of the decimal commas stand in quotes, and so may be text
 }
 
 type column struct {
-	name    string
-	index   int   // in the grid
-	unnamed bool  // the name is only the position
-	isText  bool  // given as []string, so never written as numbers
-	evident marks // the decimal marks that its cells show
+	name        string
+	index       int   // in the grid
+	unnamed     bool  // the name is only the position
+	isText      bool  // given as []string, so never written as numbers
+	evident     marks // the decimal marks that its cells show
+	hasHundreds bool  // some cell is like 980, beside which 12.500 may be thousands
 }
 
 // Names returns the names of the columns. A column without a name is called by

@@ -12,8 +12,8 @@ import (
 	"github.com/entroprox/entroprox/solver/sparse"
 )
 
-// writeText puts all text in quotes and no number, which leaves a reader no
-// doubt about the header or the separator.
+// writeText puts names and text in quotes and digits not, which leaves a reader
+// no doubt about the header or the separator.
 func writeText(w *bufio.Writer, r records, separator byte) {
 	if separator != spaces && !r.isASCII() {
 		w.WriteString(byteOrderMark) // Excel takes a file without it for a legacy code page.
@@ -39,7 +39,10 @@ func writeText(w *bufio.Writer, r records, separator byte) {
 		writeRow(func(j int) (string, bool) { return r.names[j], false })
 	}
 	for i := range r.rows {
-		writeRow(func(j int) (string, bool) { return r.cell(i, j) })
+		writeRow(func(j int) (string, bool) {
+			text, isNumber := r.cell(i, j)
+			return text, isNumber || allDigits(text)
+		})
 	}
 }
 
