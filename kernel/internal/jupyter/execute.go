@@ -73,6 +73,8 @@ func (k *Kernel) run(r *request, code string, number int, allowStdin bool) (valu
 			value, failure = nil, k.internalError(r, cause)
 		}
 	}()
+	k.queue.setExecuting(r, true)
+	defer k.queue.setExecuting(r, false)
 	defer k.openInput(r, allowStdin)()
 	if r.interrupted.Load() {
 		return nil, newFailure("Interrupted", "the cell was interrupted before it began")

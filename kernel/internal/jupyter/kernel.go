@@ -68,8 +68,10 @@ type request struct {
 	ctx         context.Context
 	cancel      context.CancelFunc
 	interrupted atomic.Bool
-	// aborted is set while the request waits, by the failure of an earlier one.
-	aborted bool
+
+	// The queue's lock guards these.
+	aborted   bool // by the failure of an earlier cell, while this one waited
+	executing bool // its code is running, so its idle is yet to come
 }
 
 // Listen binds the sockets of a kernel, which [Kernel.Serve] then runs.
@@ -181,11 +183,21 @@ func (k *Kernel) receive(socket *transport.Router, from transport.Route, frames 
 	case socket == k.control:
 		k.handle(r, k.dispatchControl)
 	case r.kind == kernelInfoRequest && !k.queue.holds(r.session):
-		// A client that connects while a cell runs need not wait for it.
-		k.handle(r, k.dispatchControl)
+		k.greet(r)
 	default:
 		k.queue.add(r)
 	}
+}
+
+// greet answers a client that has just connected, without its waiting for a
+// running cell. Having missed that cell's busy, it is then told the true state.
+func (k *Kernel) greet(r *request) {
+	k.handle(r, k.dispatchControl)
+	k.queue.withCurrent(func(current *request) {
+		if current != nil && current.executing {
+			k.announce(nil, "busy")
+		}
+	})
 }
 
 // shellHandlers answer the requests that must take turns with cells.

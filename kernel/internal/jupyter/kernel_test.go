@@ -114,8 +114,10 @@ func TestAnswersWhileACellRuns(t *testing.T) {
 	inTurn := c.send(c.shell, kernelInfoRequest, nil)
 	c.await(streamMessage)
 	holds(t, c.reply(c.control, c.send(c.control, kernelInfoRequest, nil)), `{"status": "ok"}`)
-	newcomer, _ := r.connect().request(kernelInfoRequest, nil)
-	holds(t, newcomer, `{"status": "ok"}`)
+	newcomer := r.connect()
+	info, _ := newcomer.request(kernelInfoRequest, nil)
+	holds(t, info, `{"status": "ok"}`)
+	holds(t, newcomer.await(statusMessage).Content, `{"execution_state": "busy"}`)
 	r.awaitQueued(1)
 
 	c.shell.Close()

@@ -7,7 +7,7 @@ import (
 
 // A queue holds the shell's requests, in order of arrival.
 type queue struct {
-	mu       sync.Mutex // guards the fields below, and each waiting request's aborted
+	mu       sync.Mutex // guards the fields below
 	changed  *sync.Cond
 	waiting  []*request
 	current  *request
@@ -72,6 +72,12 @@ func (q *queue) withCurrent(f func(*request)) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	f(q.current)
+}
+
+func (q *queue) setExecuting(r *request, executing bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	r.executing = executing
 }
 
 // holds reports whether a request of the session is waiting or running.
