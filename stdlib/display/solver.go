@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html"
 	"strings"
+	"time"
 
 	"github.com/entroprox/entroprox/solver"
 )
@@ -37,14 +38,21 @@ func renderResult(r *solver.Result) Bundle {
 		{objective, fmt.Sprintf("%.12g", r.F)},
 		{"x", describePoint(r)},
 		{"guarantee", r.Guarantee.String()},
-		{"cost", fmt.Sprintf("%s, %s and %.3g s with %s",
-			count(r.Iterations, "iteration"), count(r.Evaluations, "evaluation"), r.Time.Seconds(), r.Method)},
+		{"cost", fmt.Sprintf("%s, %s and %s with %s",
+			count(r.Iterations, "iteration"), count(r.Evaluations, "evaluation"), duration(r.Time), r.Method)},
 	} {
 		fmt.Fprintf(&b, "\n"+`<div style="margin-left:8em"><span style="float:left;margin-left:-8em;opacity:0.7">%s </span>%s</div>`,
 			line[0], html.EscapeString(line[1]))
 	}
 	b.WriteString("</div></div>")
 	return Bundle{Data: map[string]any{mimePlain: r.String(), mimeHTML: b.String()}}
+}
+
+func duration(d time.Duration) string {
+	if d < 999*time.Millisecond {
+		return fmt.Sprintf("%.3g ms", d.Seconds()*1000)
+	}
+	return fmt.Sprintf("%.1f s", d.Seconds())
 }
 
 // describePoint shows the ends of X, and how much of it is on a bound.

@@ -29,7 +29,7 @@ func Interact(draw any, controls ...Control) {
 	if err != nil {
 		panic(fmt.Errorf("nb.Interact: %w", err))
 	}
-	caption := display.Text(p.settings())
+	caption := display.Text("initially " + p.settings()) // it stays, since replacing it would break off a drag
 	if opener, ok := frontend().(display.CommOpener); ok {
 		caption.Data[mimeWidget] = p.open(opener)
 	}

@@ -136,7 +136,7 @@ func TestControlsRedraw(t *testing.T) {
 		return fmt.Sprintln(mu, n, step, name, on)
 	},
 		LogSlider("μ", 1e-3, 10, 0.1), Slider("n", 1, 9, 3), Dropdown("step", 1, 0.5), Dropdown("name", []string{"a", "b"}), Checkbox("on", true))
-	const caption = "μ = 0.1, n = 3, step = 1, name = a, on = true"
+	const caption = "initially μ = 0.1, n = 3, step = 1, name = a, on = true"
 	p.expect(t, caption, "0.1 3 1 a true\n")
 	if view := p.outputs[0].Data[mimeWidget].(map[string]any); view["model_id"] != p.comms[len(p.comms)-1].id {
 		t.Errorf("the view is %v", view)
@@ -172,13 +172,13 @@ func TestAFailureReplacesTheResult(t *testing.T) {
 		return 6 / n, nil
 	}, Slider("n", -1, 3, 2))
 	p.control("n").set("value", -1)
-	p.expect(t, "n = 2", "Failed for n = -1: too small")
+	p.expect(t, "initially n = 2", "Failed for n = -1: too small")
 	if got := panicOf(func() { p.control("n").set("value", 0) }); !strings.Contains(got, "divide by zero") {
 		t.Errorf("the kernel saw %s", got)
 	}
-	p.expect(t, "n = 2", "Failed for n = 0: runtime error: integer divide by zero")
+	p.expect(t, "initially n = 2", "Failed for n = 0: runtime error: integer divide by zero")
 	p.control("n").set("value", 3)
-	p.expect(t, "n = 2", "2")
+	p.expect(t, "initially n = 2", "2")
 }
 
 func TestInteractMistakesNameTheirCause(t *testing.T) {
@@ -232,6 +232,6 @@ func TestInputOutsideANotebook(t *testing.T) {
 func ExampleInteract() {
 	Interact(func(side float64) float64 { return side * side }, Slider("side", 0, 5, 1.5))
 	// Output:
-	// side = 1.5
+	// initially side = 1.5
 	// 2.25
 }

@@ -85,7 +85,8 @@ func openBox(opener display.CommOpener, children []string) *widget {
 }
 
 func openOutput(opener display.CommOpener) *widget {
-	return openWidget(opener, class{outputModule, "Output", outputModule, "Output"}, map[string]any{"layout": openLayout(opener, nil)})
+	return openWidget(opener, class{outputModule, "Output", outputModule, "Output"},
+		map[string]any{"layout": openLayout(opener, nil), "outputs": []any{}}) // nbclient has no default for outputs
 }
 
 // setOutputs replaces what an output widget shows.
