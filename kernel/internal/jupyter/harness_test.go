@@ -149,6 +149,15 @@ func (r *rig) ran() []string {
 	return slices.Clone(r.backend.ran)
 }
 
+func (r *rig) eventually(holds func() bool) {
+	r.t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			r.t.Fatal("timed out")
+		}
+	}
+}
+
 func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {

@@ -3,7 +3,6 @@ package jupyter
 import (
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/go-zeromq/zmq4"
 
@@ -87,8 +86,8 @@ func TestFailureAbortsTheSameClientsQueuedCells(t *testing.T) {
 		failing := c.send(c.shell, executeRequest, object{"code": "wait", "stop_on_error": stop})
 		queued := c.send(c.shell, executeRequest, object{"code": "queued"})
 		completion := c.send(c.shell, completeRequest, object{"code": "a"})
-		unrelated := other.send(other.shell, executeRequest, object{"code": "unrelated"})
 		c.await(streamMessage)
+		unrelated := other.send(other.shell, executeRequest, object{"code": "unrelated"})
 		r.awaitQueued(3)
 		holds(t, c.reply(c.control, c.send(c.control, interruptRequest, nil)), `{"status": "ok"}`)
 
@@ -102,9 +101,11 @@ func TestFailureAbortsTheSameClientsQueuedCells(t *testing.T) {
 }
 
 func (r *rig) awaitQueued(n int) {
-	for queued := 0; queued < n; time.Sleep(time.Millisecond) {
-		r.queue.withCurrent(func(*request) { queued = len(r.queue.waiting) })
-	}
+	r.t.Helper()
+	r.eventually(func() (enough bool) {
+		r.queue.withCurrent(func(*request) { enough = len(r.queue.waiting) >= n })
+		return enough
+	})
 }
 
 func TestAnswersWhileACellRuns(t *testing.T) {

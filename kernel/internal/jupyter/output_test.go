@@ -121,9 +121,7 @@ func TestInputGoesToTheCellsClient(t *testing.T) {
 	equal(t, question.Content, object{"prompt": "word? ", "password": true})
 	other.send(other.stdin, inputReply, object{"value": "from another client"})
 	other.sendFrames(other.stdin, [][]byte{nil})
-	for !strings.Contains(r.logged(), "stdin") { // then the reply before it has been seen
-		time.Sleep(time.Millisecond)
-	}
+	r.eventually(func() bool { return strings.Contains(r.logged(), "stdin") }) // so the reply before it has been seen
 	_, head := c.header(inputReply)
 	c.sendFrames(c.stdin, sign(testKey, head, fmt.Sprintf(`{"msg_id": %q}`, stale.Header.ID), "{}", `{"value": "stale"}`))
 	c.send(c.stdin, inputReply, object{"value": "right"})

@@ -17,9 +17,9 @@ const loopback = "127.0.0.1:0"
 var block = strings.Repeat("x", 64<<10)
 
 // watch returns options that report each dropped peer on the channel.
-func watch(options Options) (Options, <-chan error) {
-	dropped := make(chan error, 100)
-	options.Dropped = func(reason error) { dropped <- reason }
+func watch(options Options) (Options, <-chan string) {
+	dropped := make(chan string, 100)
+	options.Dropped = func(reason error) { dropped <- reason.Error() }
 	return options, dropped
 }
 
@@ -84,7 +84,7 @@ func TestRouterPeerThatStopsReadingDelaysNobody(t *testing.T) {
 		router.Send(route, frames("served"))
 		healthy.expect("served")
 	}
-	if reason := receive(t, dropped); !strings.Contains(reason.Error(), "behind") {
+	if reason := receive(t, dropped); !strings.Contains(reason, "behind") {
 		t.Errorf("dropped for %v", reason)
 	}
 }
@@ -103,7 +103,7 @@ func TestSubscriberThatStopsReadingIsDropped(t *testing.T) {
 	for i := range count {
 		healthy.expect(fmt.Sprint(i), block)
 	}
-	if reason := receive(t, dropped); !strings.Contains(reason.Error(), "read nothing") {
+	if reason := receive(t, dropped); !strings.Contains(reason, "read nothing") {
 		t.Errorf("dropped for %v", reason)
 	}
 	stalled.expectDisconnection()
@@ -221,7 +221,7 @@ func TestMessagesPastTheLimits(t *testing.T) {
 			}
 			c.write(data)
 			c.expectDisconnection()
-			if reason := receive(t, dropped); !strings.Contains(reason.Error(), "limit") {
+			if reason := receive(t, dropped); !strings.Contains(reason, "limit") {
 				t.Errorf("dropped for %v", reason)
 			}
 			checkServing(t, router)
