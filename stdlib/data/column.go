@@ -100,7 +100,7 @@ func hasOnlyNumberParts(text string) bool {
 }
 
 func (t *Table) holdsRowNumbers(c column) bool {
-	if !c.unnamed || len(t.columns) < 2 || t.columns[1].unnamed {
+	if !c.unnamed || len(t.columns) < 2 || slices.ContainsFunc(t.columns[1:], func(c column) bool { return c.unnamed }) {
 		return false
 	}
 	start := 0
@@ -169,10 +169,12 @@ func (t *Table) number(row gridRow, c column) (float64, error) {
 	return value, nil
 }
 
+// topRows is how far down a header that was missed is looked for.
+const topRows = 20
+
 // mayBeHeader reports whether a row near the top of a file holds only words.
 func (t *Table) mayBeHeader(row gridRow) bool {
-	const top = 20
-	return t.origin != "" && row.number <= t.rows[0].number+top && row != t.rows[len(t.rows)-1] && !t.grid.hasNumber(row)
+	return t.origin != "" && row.number <= t.rows[0].number+topRows && row != t.rows[len(t.rows)-1] && !t.grid.hasNumber(row)
 }
 
 // surveyMarks notes the decimal marks that cells such as 0.5 and 1.234,5 give away.

@@ -27,10 +27,7 @@ func FuzzTable(f *testing.F) {
 			return
 		}
 		var out strings.Builder
-		must(t, writeAll(&out, false, func(w *bufio.Writer) error {
-			writeText(w, c.table.records(), ',')
-			return nil
-		}))
+		must(t, writeText(&out, c.table.records(), ','))
 		if checkText([]byte(out.String())) != nil {
 			return
 		}

@@ -13,8 +13,9 @@ type grid struct {
 	quoted []bool // whether each cell stood in quotes
 	rows   []gridRow
 
-	separator rune   // 0 for a workbook or a table built in memory
-	comment   string // the last comment line above the first row, which may name the columns
+	separator rune         // 0 for a workbook or a table built in memory
+	comment   string       // the last comment line above the first row, which may name the columns
+	spaced    map[int]bool // by number, the first rows in which a space follows the separator, as in a sentence
 }
 
 // A gridRow is a run of a grid's cells.

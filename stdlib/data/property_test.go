@@ -148,7 +148,7 @@ func someStyle(r *rand.Rand) style {
 		title: pick(r, "", "", "Results of the first trial in May", "Trial 7 of the five in May", "# exported\n"), digits: pick(r, 0, 1, 2, 3, 6),
 		header: r.IntN(3) > 0, labels: r.IntN(3) == 0, gaps: r.IntN(4) == 0, quoteAll: r.IntN(8) == 0,
 	}
-	if s.header && r.IntN(4) == 0 {
+	if s.header && s.separator != ", " && r.IntN(4) == 0 {
 		s.title = "Trial 7, May 2024; raw"
 	}
 	// Without a fraction anywhere, 1.234 is just a number with a decimal point.

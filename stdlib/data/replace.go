@@ -18,8 +18,7 @@ func extensionOf(path string) string {
 }
 
 // replaceFile writes a new file beside path and then renames it, so that a
-// failure leaves an existing file as it was. Errors in writing to w need no
-// check: they come back when it is flushed.
+// failure leaves an existing file as it was.
 func replaceFile(path string, write func(w *bufio.Writer) error) (err error) {
 	zipped := strings.EqualFold(filepath.Ext(path), ".gz")
 	path = followLinks(path)

@@ -7,12 +7,6 @@ import (
 	"unicode/utf8"
 )
 
-// A sample of at most this many rows and bytes decides the separator.
-const (
-	sampleRows  = 500
-	sampleBytes = 256 << 10
-)
-
 // A shape is what the caller wants of a file. It settles some doubts: a vector
 // has one column.
 type shape int
@@ -61,10 +55,8 @@ func chooseSeparator(text string, s *settings, want shape) (rune, error) {
 
 // sample splits the first rows of text. An error is left for the full read to report.
 func sample(text string, separator rune, s *settings) *grid {
-	g, _ := split(text, separator, s, 4)
-	if rows := min(sampleRows, 4*sampleBytes/(g.text.Len()+1)); rows > 4 && len(g.rows) == 4 {
-		g, _ = split(text, separator, s, rows)
-	}
+	const rows = 500
+	g, _ := split(text, separator, s, rows)
 	return g
 }
 

@@ -2,7 +2,6 @@ package data
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -22,10 +21,10 @@ type splitter struct {
 	fields    []field
 }
 
-// split reads text into a grid, stopping after limit rows if limit is positive.
-// After an error, the grid holds the rows before it.
+// split reads text into a grid. If limit is positive it stops after that many
+// rows, or fewer if they are long. After an error, the grid holds the rows before it.
 func split(text string, separator rune, s *settings, limit int) (*grid, error) {
-	g := &grid{separator: separator}
+	g := &grid{separator: separator, spaced: map[int]bool{}}
 	p := splitter{rest: text, line: 1, separator: string(separator), padding: " \t"}
 	if separator == '\t' {
 		p.padding = " "
@@ -33,9 +32,13 @@ func split(text string, separator rune, s *settings, limit int) (*grid, error) {
 	if limit <= 0 {
 		g.reserve(text)
 	}
-	for p.rest != "" && (limit <= 0 || len(g.rows) < limit) {
+	const fewRows, sampleBytes = 4, 1 << 20
+	for p.rest != "" {
+		if limit > 0 && (len(g.rows) >= limit || len(g.rows) >= fewRows && len(text)-len(p.rest) > sampleBytes) {
+			break
+		}
 		number := p.line
-		if !s.keeps(number) {
+		if p.atLineEnd() || !s.keeps(number) {
 			p.skipLine()
 			continue
 		}
@@ -45,8 +48,12 @@ func split(text string, separator rune, s *settings, limit int) (*grid, error) {
 			}
 			continue
 		}
+		start := p.rest
 		if err := p.readRow(); err != nil {
 			return g, err
+		}
+		if len(g.rows) < layoutRows && (separator == ',' || separator == ';') && strings.Contains(start[:len(start)-len(p.rest)], p.separator+" ") {
+			g.spaced[number] = true
 		}
 		if isBlank(p.fields) && (separator != spaces || !p.fields[0].quoted) || p.isDecoration() {
 			continue
@@ -58,11 +65,17 @@ func split(text string, separator rune, s *settings, limit int) (*grid, error) {
 	return g, nil
 }
 
-// reserve makes room for the cells of text, but for no more than plausible numbers need.
+// reserve makes room for the cells of text, or for a part of them if they are
+// so many that most must be empty.
 func (g *grid) reserve(text string) {
-	cells := min(strings.Count(text, string(g.separator))+strings.Count(text, "\n")+1, len(text)/4, maxCells)
+	most := min(len(text)/2+1, maxCells)
+	rows := min(strings.Count(text, "\n")+1, most)
+	cells := rows
+	if g.separator != noSeparator {
+		cells = min(rows+strings.Count(text, string(g.separator)), most)
+	}
 	g.text.Grow(len(text))
-	g.ends, g.quoted = slices.Grow(g.ends, cells), slices.Grow(g.quoted, cells)
+	g.rows, g.ends, g.quoted = make([]gridRow, 0, rows), make([]int, 0, cells), make([]bool, 0, cells)
 }
 
 // isRemark reports whether text starts with a comment, a code fence or Excel's
@@ -151,8 +164,11 @@ func (p *splitter) readField() (field, error) {
 			return f, err
 		}
 	}
-	end := 0
-	for !p.endsField(p.rest[end:]) {
+	end, first := 0, p.separator[0]
+	for end < len(p.rest) {
+		if c := p.rest[end]; (c == first || c <= '\r') && p.endsField(p.rest[end:]) {
+			break
+		}
 		end++
 	}
 	text := trim(p.rest[:end])

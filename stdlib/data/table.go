@@ -130,11 +130,23 @@ func (t *Table) find(name string) (column, error) {
 	}
 	switch len(matches) {
 	case 0:
-		return column{}, fmt.Errorf("no column is named %s; the columns are %s", quote(name), listNames(t.columns))
+		return column{}, fmt.Errorf("no column is named %s; the columns are %s%s", quote(name), listNames(t.columns), t.headerAdvice(key))
 	case 1:
 		return matches[0], nil
 	}
 	return column{}, fmt.Errorf("%s could be any of the columns %s; give the name exactly", quote(name), listNames(matches))
+}
+
+// headerAdvice points to a row near the top that holds a name which the header lacks.
+func (t *Table) headerAdvice(key string) string {
+	for _, row := range t.rows[:min(len(t.rows), topRows)] {
+		for j := range int(row.count) {
+			if key != "" && looseName(t.grid.cell(row, j)) == key && t.mayBeHeader(row) {
+				return fmt.Sprintf("; if row %d names the columns, pass data.Header(%d)", row.number, row.number)
+			}
+		}
+	}
+	return ""
 }
 
 func looseName(name string) string {

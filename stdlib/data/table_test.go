@@ -19,6 +19,13 @@ func TestColumnNames(t *testing.T) {
 	wantError(t, err, `file: no column is named "y"`, `"y (3)", "y (4)"`)
 }
 
+func TestAMissedHeaderIsPointedOut(t *testing.T) {
+	c, err := readString("Source,Lab\nx,y\n1,2\n", tableShape)
+	must(t, err)
+	_, err = c.table.Column("y")
+	wantError(t, err, "data.Header(2)")
+}
+
 func TestTablesWithoutNumbers(t *testing.T) {
 	for content, want := range map[string][]string{
 		"name\nAnn Lee\nBo Li\n":               {"Ann Lee", "Bo Li"},

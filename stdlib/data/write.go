@@ -64,11 +64,11 @@ func writeRecords(path string, r records) error {
 	return save(path, func(w *bufio.Writer) error {
 		switch extensionOf(path) {
 		case ".csv":
-			writeText(w, r, ',')
+			return writeText(w, r, ',')
 		case ".tsv", ".tab":
-			writeText(w, r, '\t')
+			return writeText(w, r, '\t')
 		case ".txt", ".dat":
-			writeText(w, r, spaces)
+			return writeText(w, r, spaces)
 		case ".xlsx":
 			return writeWorkbook(w, r)
 		case ".mtx":
@@ -76,7 +76,6 @@ func writeRecords(path string, r records) error {
 		default:
 			return errors.New("the extension must give the format: .csv, .tsv, .txt, .dat, .xlsx, or .mtx for a matrix or a vector")
 		}
-		return nil
 	})
 }
 

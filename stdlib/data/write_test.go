@@ -81,8 +81,8 @@ func TestFailedWriteKeepsTheOldFile(t *testing.T) {
 		"a.txt":  {"empty", func(path string) error { return WriteVector(path, nil) }},
 		"a.csv": {"disk full", func(path string) error {
 			return save(path, func(w *bufio.Writer) error {
-				w.WriteString(strings.Repeat("1\n", 100_000))
-				return errors.New("disk full")
+				_, err := w.WriteString(strings.Repeat("1\n", 100_000))
+				return errors.Join(err, errors.New("disk full"))
 			})
 		}},
 	} {

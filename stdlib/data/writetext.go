@@ -3,6 +3,7 @@ package data
 import (
 	"bufio"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -14,36 +15,40 @@ import (
 
 // writeText puts names and text in quotes and digits not, which leaves a reader
 // no doubt about the header or the separator.
-func writeText(w *bufio.Writer, r records, separator byte) {
+func writeText(w io.Writer, r records, separator byte) error {
+	var line []byte
 	if separator != spaces && !r.isASCII() {
-		w.WriteString(byteOrderMark) // Excel takes a file without it for a legacy code page.
+		line = []byte(byteOrderMark) // Excel takes a file without it for a legacy code page.
 	}
-	writeRow := func(cell func(j int) (string, bool)) {
-		isEmpty := true
-		for j := range r.cols {
-			if j > 0 {
-				w.WriteByte(separator)
-			}
-			text, isNumber := cell(j)
-			switch {
-			case isNumber:
-				w.WriteString(text)
-			case text != "" || separator == spaces || isEmpty && j == r.cols-1:
-				w.WriteString(quoteField(text))
-			}
-			isEmpty = isEmpty && text == ""
+	for i := -min(len(r.names), 1); i < r.rows; i++ {
+		line = r.appendLine(line, i, separator)
+		if _, err := w.Write(line); err != nil {
+			return err
 		}
-		w.WriteByte('\n')
+		line = line[:0]
 	}
-	if r.names != nil {
-		writeRow(func(j int) (string, bool) { return r.names[j], false })
+	return nil
+}
+
+// appendLine appends row i, or the header for -1.
+func (r records) appendLine(line []byte, i int, separator byte) []byte {
+	isEmpty := true
+	for j := range r.cols {
+		if j > 0 {
+			line = append(line, separator)
+		}
+		if i < 0 {
+			line = append(line, quoteField(r.names[j])...)
+			continue
+		}
+		switch text, isNumber := r.cell(i, j); {
+		case isNumber || allDigits(text):
+			line, isEmpty = append(line, text...), false
+		case text != "" || separator == spaces || isEmpty && j == r.cols-1:
+			line, isEmpty = append(line, quoteField(text)...), false
+		}
 	}
-	for i := range r.rows {
-		writeRow(func(j int) (string, bool) {
-			text, isNumber := r.cell(i, j)
-			return text, isNumber || allDigits(text)
-		})
-	}
+	return append(line, '\n')
 }
 
 func quoteField(text string) string {
@@ -78,9 +83,9 @@ func writeMarket(w *bufio.Writer, m mat.Matrix) error {
 		each(func(i, j int, value float64) {
 			line := append(strconv.AppendInt(w.AvailableBuffer(), int64(i+1), 10), ' ')
 			line = append(strconv.AppendInt(line, int64(j+1), 10), ' ')
-			w.Write(append(appendNumber(line, value), '\n'))
+			_, _ = w.Write(append(appendNumber(line, value), '\n')) // Flush reports the error.
 		})
-		return nil
+		return w.Flush()
 	}
 	if rows > maxCells/cols {
 		return fmt.Errorf("a dense %d×%d matrix has more entries than the limit of %d", rows, cols, maxCells)
@@ -88,7 +93,9 @@ func writeMarket(w *bufio.Writer, m mat.Matrix) error {
 	fmt.Fprintf(w, "%s matrix array real general\n%d %d\n", marketBanner, rows, cols)
 	for j := range cols {
 		for i := range rows {
-			w.Write(append(appendNumber(w.AvailableBuffer(), m.At(i, j)), '\n'))
+			if _, err := w.Write(append(appendNumber(w.AvailableBuffer(), m.At(i, j)), '\n')); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
