@@ -139,3 +139,25 @@ func Copy(a mat.Matrix) *Matrix {
 	}
 	return NewDense(rows, cols, values)
 }
+
+// Economical returns m in the storage in which its products are faster. A sparse entry costs about
+// as much as eight dense ones.
+func (m *Matrix) Economical() *Matrix {
+	size := m.rows * m.cols
+	if m.Sparse() {
+		if len(m.value) > size/2 {
+			return NewDense(m.rows, m.cols, m.DenseValues())
+		}
+		return m
+	}
+	allowed := size/10 - m.rows
+	for _, v := range m.value {
+		if v != 0 {
+			allowed--
+		}
+		if allowed < 0 {
+			return m
+		}
+	}
+	return m.Compressed()
+}

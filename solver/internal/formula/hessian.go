@@ -1,0 +1,290 @@
+package formula
+
+import "gonum.org/v1/gonum/floats"
+
+// The Hessian is a sum, over the nodes, of each one's own second derivative times its adjoint, carried to x by
+// the Jacobians of its arguments. Most of these terms are diagonal. gatherCurvature moves them towards x as
+// far as they stay diagonal, once for each point. What is left for a product is often just Aᵀ·diag(w)·A·v.
+
+// SetGaussNewton makes the second derivatives those of Gauss-Newton, 2JᵀJ, if the function is a sum of squares.
+func (t *Tape) SetGaussNewton(on bool) {
+	if on = on && t.sumOfSquares; on != t.gaussNewton {
+		t.gaussNewton, t.progress = on, min(t.progress, adjoints)
+	}
+}
+
+// isSumOfSquares reports whether sign·v is a constant plus squares with weights that are not negative.
+func isSumOfSquares(v *node, sign float64) bool {
+	budget := MaxOperations // shared nodes could make the walk exponential
+	var walk func(v *node, sign float64) bool
+	walk = func(v *node, sign float64) bool {
+		by, rest := v.scaling()
+		switch budget--; {
+		case budget < 0:
+			return false
+		case v.op == opSumSq || v.isSquare():
+			return sign >= 0
+		case v.op == opLinear:
+			for i, arg := range v.args {
+				if !arg.constant() && !walk(arg, sign*v.factors[i].sign()) {
+					return false
+				}
+			}
+			return true
+		case by != nil:
+			common := hullOf(by.values).sign()
+			return common != 0 && walk(rest, sign*common)
+		}
+		return v.op == opSum && walk(v.args[0], sign)
+	}
+	return walk(v, sign)
+}
+
+// coupled reports whether the node's own Hessian is a full matrix, applied by couple.
+func (t *Tape) coupled(s *slot) bool {
+	return (s.op == opQuad || s.op == opProd || s.op == opClosure) && !t.gaussNewton
+}
+
+func (t *Tape) gatherCurvature() {
+	seed := adjoint
+	if t.gaussNewton {
+		seed = outer
+		t.sweep(outer)
+	}
+	t.clear(weight)
+	for _, s := range t.slots {
+		s.wanted, s.cross.set = false, false
+	}
+	for i := len(t.slots) - 1; i >= 0; i-- {
+		s := t.slots[i]
+		w := &s.totals[weight]
+		if by := &s.totals[seed]; by.set {
+			for k := range s.edges {
+				if e := &s.edges[k]; e.bend != 0 {
+					e.arg.totals[weight].add(e.bend*by.scale, e.dd, by.v, e.width)
+				}
+			}
+			if s.mixedScale != 0 {
+				s.cross.add(s.mixedScale*by.scale, s.mixed, by.v, s.size)
+			}
+			if s.rankOne != 0 {
+				w.add(s.rankOne*by.scale, nil, nil, 1)
+			}
+		}
+		if s.op == opSlice || s.op == opConcat || s.op.elementwise() && len(s.edges) == 1 {
+			t.pullBackSquared(s, weight)
+			w.set = false
+		}
+		s.wanted = s.wanted || w.set && s.op != opMatVec
+		if s.wanted || w.set || s.cross.set || t.coupled(s) {
+			for k := range s.edges {
+				s.edges[k].arg.wanted = true
+			}
+		}
+	}
+}
+
+// pullBackSquared is pullBack with every entry of the Jacobian squared.
+func (t *Tape) pullBackSquared(s *slot, r role) {
+	from := &s.totals[r]
+	switch {
+	case !from.set:
+	case s.op == opSlice || s.op == opConcat:
+		t.pullBack(s, r)
+	case s.op == opMatVec:
+		s.in[0].totals[r].add(from.scale, t.normalDiagonal(s, from.v), nil, s.matrix.cols)
+	default:
+		for k := range s.edges {
+			e := &s.edges[k]
+			var squares []float64
+			if e.d != nil {
+				squares = buffer(&e.squares, len(e.d))
+				multiply(squares, e.d, e.d)
+			}
+			e.arg.totals[r].add(e.scale*e.scale*from.scale, squares, from.v, e.width)
+		}
+	}
+}
+
+func (t *Tape) startTangent(v []float64) {
+	t.x.totals[tangent].set = false
+	t.x.totals[tangent].add(1, v, nil, t.n)
+}
+
+// HessVec sets dst to the Hessian times v.
+func (t *Tape) HessVec(dst, v []float64) {
+	t.check("the product", dst, t.n)
+	t.check("the vector", v, t.n)
+	t.reach(curvatures)
+	t.hessVec(dst, v, true)
+}
+
+// hessVec leaves out, unless all is set, the terms that Hessian assembles directly.
+func (t *Tape) hessVec(dst, v []float64, all bool) {
+	t.startTangent(v)
+	for _, s := range t.slots {
+		if s.wanted {
+			t.pushForward(s)
+		}
+	}
+	t.clear(response)
+	for i := len(t.slots) - 1; i >= 0; i-- {
+		s := t.slots[i]
+		if all || !t.direct(s) {
+			t.respond(s)
+		}
+		t.pullBack(s, response)
+	}
+	if all {
+		t.x.weighTangent()
+	}
+	t.x.totals[response].writeTo(dst)
+}
+
+func (s *slot) weighTangent() {
+	if w, v := &s.totals[weight], &s.totals[tangent]; w.set {
+		s.totals[response].add(w.scale*v.scale, w.v, v.v, s.size)
+	}
+}
+
+// respond adds the slot's own terms of the Hessian, times the tangents, to the responses.
+func (t *Tape) respond(s *slot) {
+	if s.op == opMatVec && !s.wanted && s.totals[weight].set {
+		w, v := &s.totals[weight], &s.in[0].totals[tangent]
+		s.in[0].totals[response].add(w.scale*v.scale, t.normal(s, w.v, v.elements()), nil, s.matrix.cols)
+	} else {
+		s.weighTangent()
+	}
+	if s.cross.set {
+		for k, arg := range s.in {
+			v := &s.in[1-k].totals[tangent]
+			arg.totals[response].add(s.cross.scale*v.scale, s.cross.v, v.v, s.size)
+		}
+	}
+	if t.coupled(s) {
+		t.couple(s)
+	}
+}
+
+func (t *Tape) couple(s *slot) {
+	arg := s.in[0]
+	v, result := &arg.totals[tangent], buffer(&s.work[response], arg.size)
+	scale := s.totals[adjoint].scale * v.scale
+	switch s.op {
+	case opQuad:
+		t.products.Mul(result, s.matrix.symmetric(), v.elements())
+		scale *= 2
+	case opProd:
+		productHessVec(result, buffer(&s.work[tangent], arg.size), arg.value, v.elements())
+	default:
+		t.closureHessVec(s, result, v.elements())
+	}
+	arg.totals[response].add(scale, result, nil, arg.size)
+}
+
+// productHessVec differentiates, along v, the products from the left and right that give the gradient of prod(a).
+func productHessVec(dst, lefts, a, v []float64) {
+	left, change := 1.0, 0.0
+	for i := range a {
+		lefts[i], dst[i] = left, change
+		left, change = left*a[i], change*a[i]+left*v[i]
+	}
+	right := 1.0
+	change = 0
+	for i := len(a) - 1; i >= 0; i-- {
+		dst[i] = dst[i]*right + lefts[i]*change
+		right, change = right*a[i], change*a[i]+right*v[i]
+	}
+}
+
+// exactDiagonalUpTo is the number of variables up to which HessDiag affords a product for each.
+const exactDiagonalUpTo = 12
+
+// HessDiag sets dst to the Hessian's diagonal, as a preconditioner. It is exact for a few variables, and for sums
+// of quad(x, M) and of functions of single elements of x or of A@x. Otherwise it leaves out terms of low rank,
+// and the interplay between arguments that share a variable.
+func (t *Tape) HessDiag(dst []float64) {
+	t.check("the diagonal", dst, t.n)
+	t.reach(curvatures)
+	if t.n <= exactDiagonalUpTo && t.indirect() {
+		column := buffer(&t.x.work[diagonal], t.n)
+		for j := range dst {
+			t.column(column, j, true)
+			dst[j] = column[j]
+		}
+		return
+	}
+	t.clear(diagonal)
+	for i := len(t.slots) - 1; i >= 0; i-- {
+		s := t.slots[i]
+		if s.op == opQuad && t.coupled(s) {
+			s.in[0].totals[diagonal].add(2*s.totals[adjoint].scale, s.matrixDiagonal(), nil, s.in[0].size)
+		}
+		if !s.op.reduces() {
+			s.weighDiagonal()
+			t.pullBackSquared(s, diagonal)
+		}
+	}
+	t.x.weighDiagonal()
+	t.x.totals[diagonal].writeTo(dst)
+}
+
+func (s *slot) weighDiagonal() {
+	if w := &s.totals[weight]; w.set {
+		s.totals[diagonal].add(w.scale, w.v, nil, s.size)
+	}
+}
+
+func (t *Tape) column(dst []float64, j int, all bool) {
+	unit := buffer(&t.unit, t.n)
+	clear(unit)
+	unit[j] = 1
+	t.hessVec(dst, unit, all)
+}
+
+// direct reports whether the slot's terms of the Hessian can be read off its matrix.
+func (t *Tape) direct(s *slot) bool {
+	return s.in[0] == t.x && (s.op == opMatVec || s.op == opQuad && !s.totals[weight].set)
+}
+
+// indirect reports whether the Hessian has terms that only products can give.
+func (t *Tape) indirect() bool {
+	for _, s := range t.slots {
+		if !t.direct(s) && (s.totals[weight].set || s.cross.set || t.coupled(s)) {
+			return true
+		}
+	}
+	return false
+}
+
+// Hessian sets dst to the whole n×n Hessian, row by row.
+func (t *Tape) Hessian(dst []float64) {
+	n := t.n
+	t.check("the Hessian", dst, n*n)
+	t.reach(curvatures)
+	clear(dst)
+	if t.indirect() {
+		for i := range n {
+			row := dst[i*n : (i+1)*n]
+			t.column(row, i, false)
+			for j := range i {
+				row[j] = row[j]/2 + dst[j*n+i]/2
+				dst[j*n+i] = row[j]
+			}
+		}
+	}
+	for _, s := range t.slots {
+		switch w := &s.totals[weight]; {
+		case !t.direct(s):
+		case s.op == opMatVec && w.set:
+			floats.AddScaled(dst, w.scale, t.gram(s, w.v))
+		case t.coupled(s):
+			s.matrix.symmetric().AddTo(dst, 2*s.totals[adjoint].scale)
+		}
+	}
+	if w := &t.x.totals[weight]; w.set {
+		for i, v := range w.elements() {
+			dst[i*n+i] += w.scale * v
+		}
+	}
+}

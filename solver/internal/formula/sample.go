@@ -1,0 +1,179 @@
+package formula
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+)
+
+// A Counterexample is a point between two others at which a function is higher than at both.
+type Counterexample struct {
+	A, B, Between    []float64
+	FA, FB, FBetween float64
+}
+
+// String gives the three points and values.
+func (c *Counterexample) String() string {
+	digits := 4
+	for digits < 17 && fmt.Sprintf("%.*g", digits, c.FBetween) == fmt.Sprintf("%.*g", digits, max(c.FA, c.FB)) {
+		digits++
+	}
+	return fmt.Sprintf("it is %.*g at %s and %.*g at %s, but %.*g at %s between them",
+		digits, c.FA, pointText(c.A), digits, c.FB, pointText(c.B), digits, c.FBetween, pointText(c.Between))
+}
+
+func pointText(x []float64) string {
+	const shown = 6
+	var parts []string
+	for _, v := range x[:min(len(x), shown)] {
+		parts = append(parts, fmt.Sprintf("%.6g", v))
+	}
+	if len(x) > shown {
+		parts = append(parts, "…")
+	}
+	return "(" + strings.Join(parts, ", ") + ")"
+}
+
+// Sampling looks at up to maxSegments, each at segmentPoints, and at fewer if they would pass samplingWork.
+const (
+	maxSegments   = 600
+	segmentPoints = 9
+	samplingWork  = 5e7 // elements and matrix entries
+)
+
+// findCounterexample samples segments, the same ones on every call, and returns how many it tried.
+func findCounterexample(root *node, n int, r *ranges) (*Counterexample, int) {
+	work := 10 * float64(n)
+	for _, v := range ordered(root) {
+		if work += 10 + 3*float64(v.size); v.matrix != nil {
+			work += float64(len(v.matrix.entries().Values()))
+		}
+	}
+	segments := int(min(max(samplingWork/segmentPoints/work, 3), maxSegments))
+	s := sampler{tape: compile(root, n, r), box: r.box, random: rand.New(rand.NewPCG(1, 2)), a: make([]float64, n), b: make([]float64, n), x: make([]float64, n)}
+	for k := range segments {
+		s.choose(k)
+		if c := s.inspect(); c != nil {
+			return c, k + 1
+		}
+	}
+	return nil, segments
+}
+
+type sampler struct {
+	tape    *Tape
+	box     []interval
+	random  *rand.Rand
+	a, b, x []float64
+}
+
+// choose picks segment k: first near 1, where the numbers are easy to read, and then at other scales.
+func (s *sampler) choose(k int) {
+	scale := 4.0
+	if k >= maxSegments/4 {
+		scale = math.Pow(10, 8*s.random.Float64()-4)
+	}
+	for i := range s.a {
+		s.a[i] = s.coordinate(i, scale)
+		s.b[i] = s.a[i]
+	}
+	// In many dimensions a random segment averages out what a few coordinates do.
+	if k%2 == 0 {
+		for i := range s.b {
+			s.b[i] = s.coordinate(i, scale)
+		}
+		return
+	}
+	for range 1 + k/2%2 {
+		i := s.random.IntN(len(s.b))
+		s.b[i] = s.coordinate(i, scale)
+	}
+}
+
+func (s *sampler) coordinate(i int, scale float64) float64 {
+	box := at(s.box, i)
+	u := float64(s.random.IntN(41)) / 40
+	if width := box.hi - box.lo; finite(width) && (width <= 4*scale || s.random.IntN(4) == 0) {
+		return box.clamp(box.lo + u*width)
+	}
+	centre := box.clamp(0)
+	lo, hi := box.clamp(centre-scale), box.clamp(centre+scale)
+	return box.clamp(lo + u*(hi-lo))
+}
+
+func (s *sampler) point(k int) []float64 {
+	for i := range s.x {
+		s.x[i] = at(s.box, i).clamp(s.a[i] + (s.b[i]-s.a[i])*float64(k)/(segmentPoints-1))
+	}
+	return s.x
+}
+
+// value is NaN where a closure panics, as one may that is given a length it does not expect.
+func (s *sampler) value(x []float64) (v float64) {
+	defer func() {
+		if recover() != nil {
+			v = math.NaN()
+		}
+	}()
+	return s.tape.Value(x)
+}
+
+// inspect looks along the segment for a point that is clearly higher than one before it and one after it.
+func (s *sampler) inspect() *Counterexample {
+	var f [segmentPoints]float64
+	for k := range f {
+		f[k] = s.value(s.point(k))
+	}
+	lowest := func(from, to int) int {
+		best := -1
+		for k := from; k < to; k++ {
+			if finite(f[k]) && (best < 0 || f[k] < f[best]) {
+				best = k
+			}
+		}
+		return best
+	}
+	for k, middle := range f {
+		i, j := lowest(0, k), lowest(k+1, segmentPoints)
+		if i < 0 || j < 0 || !finite(middle) {
+			continue
+		}
+		if rise := middle - max(f[i], f[j]); rise > 0 && rise > s.noise(k) {
+			return &Counterexample{slices.Clone(s.point(i)), slices.Clone(s.point(j)), slices.Clone(s.point(k)), f[i], f[j], middle}
+		}
+	}
+	return nil
+}
+
+func (s *sampler) noise(k int) (noise float64) {
+	defer func() {
+		if recover() != nil {
+			noise = inf
+		}
+	}()
+	s.tape.Value(s.point(k))
+	return s.tape.noise()
+}
+
+// noise bounds, with a wide margin, what rounding can do to the current value: the relative error of each
+// node times the sensitivity to it. The value itself says too little, as in sin(x)² + cos(x)² − 1.
+func (t *Tape) noise() float64 {
+	const margin = 1e-11
+	noise := margin * math.Abs(t.root.value[0])
+	if slices.ContainsFunc(t.slots, func(s *slot) bool { return s.op == opClosure }) {
+		return 1e3*noise + margin
+	}
+	t.reach(adjoints)
+	for _, v := range append([]*slot{t.x}, t.slots...) {
+		if by := &v.totals[adjoint]; by.set {
+			for i, value := range v.value {
+				if term := math.Abs(by.scale * at(orOnes(by.v), i) * value); finite(term) {
+					noise += margin * term
+				}
+			}
+		}
+	}
+	return noise + 1e-290
+}

@@ -1,0 +1,123 @@
+package formula
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// testData has three variables. A has entries of both signs and P only positive ones; M is positive
+// semidefinite but neither definite nor diagonally dominant, and K is indefinite and not symmetric.
+func testData() map[string]any {
+	return map[string]any{
+		"A": mat.NewDense(4, 3, []float64{1, -2, 0.5, 0, 1, 3, -1, 0.25, 1, 2, 1, -1}),
+		"P": [][]float64{{1, 2, 0.5}, {0.1, 1, 3}, {1, 0.25, 1}, {2, 1, 1}},
+		"M": [][]float64{{1, 2, -1}, {2, 5, -1}, {-1, -1, 2}},
+		"K": [][]float64{{1, 3, 0}, {1, -1, 2}, {0, 0.5, 1}},
+		"b": []float64{1, -2, 0.5, 3},
+		"y": []float64{1, 2, 0.5, 3},
+		"c": []float64{0.2, 0.3, 0.4},
+		"w": []float64{1, -2, 0.5},
+	}
+}
+
+func mustParse(t testing.TB, text string) *Expr {
+	t.Helper()
+	e, err := Parse(text, testData())
+	if err != nil {
+		t.Fatalf("Parse(%q): %v", text, err)
+	}
+	return e
+}
+
+var (
+	orthant = Box{}
+	free    = Everywhere()
+)
+
+func between(lo, hi float64) Box { return Box{[]float64{lo}, []float64{hi}} }
+
+func TestShape(t *testing.T) {
+	for _, c := range []struct {
+		text    string
+		box     Box
+		verdict string
+		reason  string
+	}{
+		// The paper's experiments A to D.
+		{"-1/(1 + quad(x, M)/2)", orthant, "quasi-convex", "is increasing, and quad(x, M) is convex"},
+		{"sqrt(quad(x, M)/2) + 1", orthant, "convex", "norm"},
+		{"log(1 + quad(x, M)/2)", orthant, "quasi-convex", "log(1 + t/2) is increasing"},
+		{"atan(quad(x, M)/2) + quad(x, M)/2 + 2", orthant, "quasi-convex", "is increasing, and quad(x, M) is convex"},
+		{"log(1 + sumsq(A@x - b))", free, "quasi-convex", "log(1 + t) is increasing, and sumsq(A@x - b) is convex"},
+
+		{"f(x) = 3", free, "constant", ""},
+		{"dot(w, x) + 1", free, "affine", ""},
+		{"sumsq(A@x - b)/2 + 0.1*norm(x, 1)", free, "convex", "sum of convex terms"},
+		{"norm(A@x - b)", free, "convex", ""},
+		{"norm(x - w, 3)", free, "convex", ""},
+		{"0.5*x@M@x - w@x", free, "convex", "M is positive semidefinite"},
+		{"x@A.T@A@x", free, "convex", ""},
+		{"quad(x, -M)", free, "concave", ""},
+		{"quad(x, K)", free, "not quasi-convex", "between them"},
+		{"sum(P@x - y*log(P@x))", orthant, "convex", ""},
+		{"sum(x*log(x/c))", orthant, "convex", ""},
+		{"sum(-x*log(x))", orthant, "concave", ""},
+		{"sum(huber(A@x - b)) + max(abs(x))", free, "convex", ""},
+		{"sum(log(1 + exp(-b*(A@x))))", free, "convex", ""},
+		{"log(sum(exp(A@x)))", free, "convex", "log-convex"},
+		{"sum(log(sigmoid(A@x)))", free, "concave", ""},
+		{"sum(x/(c + x))", orthant, "concave", ""},
+		{"f(u, v) = u^2 + u*v + v^2", free, "convex", "Hessian"},
+		{"f(u, v) = u^2 - u*v + v^2 + exp(u)", free, "convex", ""},
+		{"f(u, v) = u^2 + 3*u*v + v^2", free, "not quasi-convex", ""},
+		{"f(u, v) = u^2/v", orthant, "convex", ""},
+		{"f(u, v) = 1/(u*v)", orthant, "convex", ""},
+		{"f(u) = u*exp(u)", orthant, "convex", ""},
+		{"f(u, v) = sqrt(1 + u^2 + (u - v)^2)", free, "convex", "norm"},
+		{"f(u, v) = atan(u^2 + v^2) + u^2 + v^2", free, "quasi-convex", ""},
+		{"sumsq(x)/(1 + sumsq(x))", free, "quasi-convex", "t/(1 + t) is increasing"},
+		{"sumsq(x) + sin(sumsq(x))/2", free, "quasi-convex", ""},
+		{"sumsq(x) + 2*sin(sumsq(x))", free, "not quasi-convex", ""},
+
+		{"f(u, v) = (u + 2*v + 4)/(3*u + v + 1)", orthant, "quasi-linear", "denominator"},
+		{"norm(A@x - b)/(1 + sum(sqrt(x)))", orthant, "quasi-convex", "numerator"},
+		{"sum(log(1 + x))/(1 + sum(x))", orthant, "quasi-concave", ""},
+		{"prod(x^c)", orthant, "concave", "exponents"},
+		{"f(k, l) = 2*k^0.3*l^0.6/(1 + k + 2*l)", orthant, "quasi-concave", ""},
+		{"f(u, v) = sqrt(u*v)", orthant, "concave", ""},
+		{"f(u, v) = u*v", orthant, "quasi-concave", "logarithm"},
+		{"f(u, v) = -u*v*exp(-u - v)", orthant, "quasi-convex", "logarithm"},
+		{"2 - prod(x)/120", orthant, "quasi-convex", ""},
+		{"f(u, v) = max(log(1 + u^2), atan(v))", free, "quasi-convex", "largest"},
+
+		// What holds depends on the box.
+		{"f(t) = t^3", orthant, "convex", "within the bounds"},
+		{"f(t) = t^3", free, "quasi-linear", ""},
+		{"f(t) = 1/t", orthant, "convex", ""},
+		{"f(t) = 1/t", between(-2, -1), "concave", ""},
+		{"f(t) = 1/t", free, "not quasi-convex", ""},
+		{"f(t) = sin(t)", between(0, math.Pi), "concave", ""},
+		{"f(t) = cos(t)", between(2, 4), "convex", ""},
+		{"f(t) = sin(t)", orthant, "not quasi-convex", ""},
+		{"f(u, v) = u*v", free, "not quasi-convex", ""},
+		{"f(u, v) = u*v", Box{[]float64{-1, 2}, []float64{1, 2}}, "affine", ""},
+		{"f(u, v) = (u + 2*v + 4)/(3*u + v + 1)", free, "not quasi-convex", ""},
+		{"f(t) = (t^2 - 1)^2", between(1, 9), "convex", ""},
+		{"f(t) = (t^2 - 1)^2", free, "not quasi-convex", ""},
+		{"-sum(log(b - A@x))", free, "convex", "where it is defined"},
+		{"f(t) = sqrt(t^2 - 1)", free, "unknown", "undefined"},
+
+		// Rounding is no counterexample, and finding none is no proof.
+		{"f(t) = sin(t)^2 + cos(t)^2 - 1", free, "unknown", "proves nothing"},
+		{"f(t) = t^4 - t^3 + t^2", free, "unknown", "proves nothing"},
+	} {
+		s, err := mustParse(t, c.text).Shape(0, c.box)
+		if err != nil || s.Verdict != c.verdict || !strings.Contains(s.Reason, c.reason) {
+			t.Errorf("%s over %v\n got %v (%v)\nwant %s: …%s…", c.text, c.box, s, err, c.verdict, c.reason)
+		}
+		t.Logf("%s → %v", c.text, s)
+	}
+}
