@@ -61,6 +61,9 @@ func (p *peer) handshake(kind zmq4.SocketType) (err error) {
 		if p.guard.hungUp {
 			return err
 		}
+		for errors.Unwrap(err) != nil { // zmq4 wraps the cause in four layers
+			err = errors.Unwrap(err)
+		}
 		return violationf("failed handshake: %v", err)
 	}
 	p.identity = p.zmtp.Peer.Meta["Identity"]
