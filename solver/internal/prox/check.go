@@ -5,7 +5,10 @@ import "math"
 // checkGradient compares the user's gradient with differences of f at the
 // iterate: for each variable of a small problem, and otherwise along a random
 // direction, which it halves to find a variable at fault.
-func (r *run) checkGradient() error {
+//
+// At a solution f may have a tip too sharp for differences. So with atEnd the
+// gradient is faulted only where they also show a way down.
+func (r *run) checkGradient(atEnd bool) error {
 	const few = 12
 	v := make([]float64, r.n)
 	var check func(from, to int) error
@@ -19,6 +22,9 @@ func (r *run) checkGradient() error {
 			}
 			claimed, seen, wrong := r.compareSlope(v)
 			if !wrong {
+				return nil
+			}
+			if to-from == 1 && atEnd && !r.fallsAlong(v) {
 				return nil
 			}
 			if to-from == 1 {
@@ -63,7 +69,18 @@ func (r *run) compareSlope(v []float64) (claimed, seen float64, wrong bool) {
 			seen = s
 		}
 	}
+	// f may bend within the shortest of those lengths.
+	for _, h := range []float64{1e-7, 1e-9, 1e-11, 1e-13} {
+		if s, _ := slope(h); s != 0 && math.Abs(s-claimed) < 0.3*least {
+			return claimed, s, false
+		}
+	}
 	// Values that never change are too coarse to contradict anything.
 	coarse := low == 0 && high == 0 && r.along(v, 0.5) != r.f
 	return claimed, seen, high-low < 0.1*least && !coarse
+}
+
+// fallsAlong reports whether f is visibly lower a short way along v or −v.
+func (r *run) fallsAlong(v []float64) bool {
+	return min(r.along(v, 1e-5), r.along(v, -1e-5)) < r.f-20*r.noiseLevel()
 }

@@ -11,28 +11,26 @@ func (r *run) converge() error {
 			return err
 		}
 		if r.CheckGradient {
-			if err := r.checkGradient(); err != nil {
+			if err := r.checkGradient(true); err != nil {
 				return err
 			}
 		}
 		if i := r.grownBy(r.x, 1e20); i >= 0 && end != precise {
 			return r.unbounded(i)
 		}
+		kinked := r.Curvature == nil && r.kinked()
 		found, err := r.probe(end)
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
+		case found && !kinked:
+			continue
+		case r.Curvature == nil && (kinked || end == stuck):
+			return r.crossKink()
+		case end == stuck:
+			return r.stalled()
 		}
-		if !found && r.Curvature == nil && (end == stuck || r.kinked()) {
-			if found, err = r.crossKink(); !found {
-				return err
-			}
-		}
-		if !found {
-			if end == stuck {
-				return r.stalled()
-			}
-			return nil
-		}
+		return nil
 	}
 	return failure(ErrStalled, "probes keep finding better points that the derivatives do not lead to; f may be noisy or not smooth")
 }
@@ -50,6 +48,3 @@ func (r *run) stalled() error {
 	}
 	return failure(ErrStalled, "no step improves f although its slope says that one should; f may be noisy, discontinuous or not smooth here")
 }
-
-func (r *run) kinked() bool { return false }
-func (r *run) crossKink() (bool, error) { return false, r.stalled() }

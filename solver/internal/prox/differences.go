@@ -11,6 +11,8 @@ type differences struct {
 	// For a function without a gradient: each variable's step, and the second
 	// difference and the bound on the error that came with the latest gradient.
 	steps, curvature, errors []float64
+	// longest, if not nil, limits each step.
+	longest []float64
 	// refreshedAt is the iteration at which noise was last measured, plus one.
 	refreshedAt int
 	work, shape []float64
@@ -78,6 +80,9 @@ func (d *differences) fit(i int, h, f float64, ideal func(s stencil, length, noi
 	length := min(math.Abs(xi), d.slack(i, xi))
 	least := max(16*eps*math.Abs(xi), 1e-140)
 	most := min(0.2*max(d.size[i], math.Abs(xi)), 0.45*max(xi-d.Lower[i], d.Upper[i]-xi))
+	if d.longest != nil {
+		most = min(most, max(least, d.longest[i]))
+	}
 	noise := d.noiseAt(f)
 	for range 12 {
 		h = min(max(h, least), most)

@@ -1,9 +1,6 @@
 package prox
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // hessian sets the n×n matrix h to the Hessian at the iterate, leaving out the
 // variables that rest on a bound.
@@ -144,34 +141,72 @@ func (d *differences) diagonal(dst []float64) {
 		return
 	}
 	d.equilibrate()
-	copy(dst, d.shape)
+	// Differences that may be chance would only spoil a well-scaled problem.
+	typical := typicalSize(d.shape)
+	for i, s := range d.shape {
+		if dst[i] = s; s < chance*typical && s > typical/chance {
+			dst[i] = typical
+		}
+	}
 }
 
 // equilibrate sets shape so that the rows of the Hessian, scaled on both sides
 // by shape^−½, have about unit length. It uses products with random signs, after
 // Bradley and Murray, "Matrix-free approximate equilibration" (2011).
 func (d *differences) equilibrate() {
-	const probes, rounds = 2, 8
+	const probes, rounds = 3, 8
 	if d.shape == nil {
-		d.shape = slices.Repeat([]float64{1}, d.n)
+		d.shape = make([]float64, d.n)
 	}
-	v, hv, rows := make([]float64, d.n), make([]float64, d.n), make([]float64, d.n)
+	lengths, v, hv, rows := make([]float64, d.n), make([]float64, d.n), make([]float64, d.n), make([]float64, d.n)
 	for range rounds {
+		d.probeLengths(lengths)
 		clear(rows)
 		for range probes {
-			for i, s := range d.shape {
-				v[i] = 0
-				if s > 0 && !d.resting(i) {
-					v[i] = d.inward(i, (0.75+d.random.Float64()/2)/math.Sqrt(s))
-				}
+			for i, length := range lengths {
+				v[i] = d.inward(i, length*(0.75+d.random.Float64()/2))
 			}
 			d.product(hv, v)
 			for i, h := range hv {
-				rows[i] += math.Abs(h*v[i]) / probes
+				rows[i] += math.Abs(h) / probes
 			}
 		}
-		if d.rebalance(rows) {
+		changed := 0
+		for i, row := range rows {
+			if estimate := row / lengths[i]; finite(estimate) {
+				if estimate > chance*d.shape[i] || estimate < d.shape[i]/chance {
+					changed++
+				}
+				d.shape[i] = estimate
+			}
+		}
+		if changed <= d.n/20 {
 			break
+		}
+	}
+}
+
+// chance is the ratio that random signs can put between two equal estimates.
+const chance = 6
+
+// probeLengths sets lengths in proportion to shape^−½, as far as a difference
+// can resolve each beside the others.
+func (d *differences) probeLengths(lengths []float64) {
+	for i, s := range d.shape {
+		if lengths[i] = d.reach(i) * math.Sqrt(s); d.resting(i) {
+			lengths[i] = 0
+		}
+	}
+	typical := typicalSize(lengths)
+	for i, s := range d.shape {
+		reach := d.reach(i)
+		switch {
+		case d.resting(i):
+			lengths[i] = 0
+		case s == 0:
+			lengths[i] = reach
+		default:
+			lengths[i] = min(max(typical/math.Sqrt(s), reach/300), 300*reach)
 		}
 	}
 }
@@ -185,22 +220,4 @@ func (r *run) inward(i int, length float64) float64 {
 		return -length
 	}
 	return length
-}
-
-// rebalance multiplies shape by the scaled rows' lengths, and reports whether
-// they were nearly equal already. Differences small enough to come from the
-// random signs are ignored: they would only spoil a well-scaled problem.
-func (d *differences) rebalance(rows []float64) (balanced bool) {
-	const chance = 8
-	typical := typicalSize(rows)
-	off := 0
-	for i, length := range rows {
-		factor := typical
-		if length > chance*typical || length > 0 && length < typical/chance {
-			factor = length
-			off++
-		}
-		d.shape[i] *= factor
-	}
-	return off <= d.n/50
 }

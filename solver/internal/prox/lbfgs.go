@@ -27,10 +27,10 @@ func newLBFGS(r *run, memory int) *lbfgs { return &lbfgs{run: r, memory: memory,
 func (m *lbfgs) spent() bool { return m.Method == Choose && m.age > min(m.n, 500) }
 
 func (m *lbfgs) restart() secant {
+	m.shape, m.age = nil, 0
 	if m.Method == Choose {
-		return nil
+		return m.afterCG(m)
 	}
-	m.shape = nil
 	return m
 }
 

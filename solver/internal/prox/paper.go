@@ -51,7 +51,7 @@ func (r *paperRun) solve() error {
 		return err
 	}
 	if r.CheckGradient {
-		if err := r.checkGradient(); err != nil {
+		if err := r.checkGradient(false); err != nil {
 			return err
 		}
 	}

@@ -38,6 +38,10 @@ type prober struct {
 	responded bool
 	// doubt is a reason not to trust the point, if nothing better is found.
 	doubt error
+	// slight is a doubt about a variable at zero, whose size is a guess. It is
+	// dropped if some other variable is located well.
+	slight  error
+	located bool
 }
 
 // probe looks for a better point along rays from x, and moves there if it finds
@@ -63,6 +67,9 @@ func (r *run) look(visible float64) (found bool, doubt error) {
 	p := &prober{run: r, visible: visible}
 	r.note = ""
 	found = p.outward() || p.downhill() || p.coordinates() || p.corner()
+	if p.doubt == nil && !p.located {
+		return found, p.slight
+	}
 	return found, p.doubt
 }
 
@@ -127,6 +134,7 @@ func (p *prober) both(ray ray) (better, responded bool) {
 	if back.better {
 		return true, true
 	}
+	p.located = p.located || forward.rise > 0 && back.rise > 0 && max(forward.flat, back.flat) < 1e-3
 	p.judge(ray, 1, forward, back)
 	p.judge(ray, -1, back, forward)
 	return false, forward.rise > 0 || back.rise > 0
@@ -147,7 +155,11 @@ func (p *prober) judge(ray ray, sign float64, ahead, behind walk) {
 	case p.Gradient != nil:
 		// The gradient resolves what values cannot.
 	case ahead.rise > 0 && p.fades(ray, sign, ahead) || ahead.rise == 0 && behind.rise > 0 && p.fades(ray, -sign, behind):
-		p.doubt = failure(ErrStalled, "f changes too little with x[%d], beside its rounding error of %.2g, to say where the optimum is; "+
+		doubt := &p.doubt
+		if min(math.Abs(p.x[i]), p.slack(i, p.x[i])) < ahead.flat*math.Abs(ray.v[i]) && p.f0-p.f > 1e6*p.visible {
+			doubt = &p.slight
+		}
+		*doubt = failure(ErrStalled, "f changes too little with x[%d], beside its rounding error of %.2g, to say where the optimum is; "+
 			"remove a large constant, or write f as a formula or with Compose", i, p.noiseLevel())
 	}
 }

@@ -27,16 +27,28 @@ func (r *run) fullMemoryLimit() int {
 	return 100
 }
 
+// reusesHessian reports whether a Hessian is too dear to compute at every step.
+func (r *run) reusesHessian() bool { return r.Method == Choose && r.Curvature == nil && r.n > 4 }
+
 func (r *run) chooseSecant() secant {
 	switch {
 	case r.Method == QuasiNewton:
 		return newLBFGS(r, r.Memory)
-	case r.Method == Newton || r.Curvature != nil || r.n <= 4:
+	case !r.reusesHessian():
 		return nil
 	case r.n <= r.fullMemoryLimit():
 		return &bfgs{run: r}
 	}
 	return newLBFGS(r, r.Memory)
+}
+
+// afterCG returns the model to go on with once conjugate gradients have been
+// needed. Products from differences of differences are too coarse to rely on.
+func (r *run) afterCG(m secant) secant {
+	if r.Gradient == nil {
+		return m
+	}
+	return nil
 }
 
 // guessDiagonal sets dst to a positive stand-in for the Hessian's diagonal.
@@ -99,7 +111,7 @@ func (m *bfgs) solve() bool { return m.dense.solve(m.run) }
 func (m *bfgs) restart() secant {
 	m.age = 0
 	if !m.newton.factorising {
-		return nil
+		return m.afterCG(m)
 	}
 	if m.dense.h == nil {
 		m.allocate()

@@ -3,11 +3,11 @@ package prox
 import "math"
 
 // backoff spaces out attempts that keep failing.
-type backoff struct{ next, pause int }
+type backoff struct{ next, failures int }
 
 func (b *backoff) fail(now int) {
-	b.pause = 2*b.pause + 1
-	b.next = now + b.pause
+	b.failures++
+	b.next = now + b.failures*b.failures/2 + 1
 }
 
 // snap finishes in one move the variables that the last step took a good part
@@ -18,8 +18,13 @@ func (r *run) snap(s step) {
 		return
 	}
 	previous, share := r.xt, r.share()
+	// Every other attempt also takes the variables that merely wander near zero.
+	wanderers := r.snaps.failures%2 == 1 || r.secant != nil && r.snaps.failures == 0
 	target := func(i int) (to float64, heading bool) {
 		xi, move := r.x[i], r.x[i]-previous[i]
+		if wanderers && math.Abs(xi) < 1e-8*r.size[i] && r.slack(i, 0) > 0 {
+			return 0, true
+		}
 		if room := r.room(i, xi, move); room <= 20*math.Abs(move) && (r.Global || room < 1e-2*r.size[i]) {
 			return r.approach(i, move, 0), true
 		}

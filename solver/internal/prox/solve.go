@@ -75,7 +75,7 @@ func (r *run) solve() error {
 		return err
 	}
 	if r.CheckGradient {
-		if err := r.checkGradient(); err != nil {
+		if err := r.checkGradient(false); err != nil {
 			return err
 		}
 	}
@@ -225,13 +225,13 @@ func (r *run) descend(tolerance float64) (ending, error) {
 // learn passes the step just taken to the models.
 func (r *run) learn(exact bool, before float64) {
 	r.newton.moved(before)
-	if r.secant == nil {
-		return
+	if _, dense := r.secant.(*bfgs); exact && !dense && r.newton.factorising && r.reusesHessian() {
+		r.secant = &bfgs{run: r}
 	}
-	if exact {
-		r.secant = r.secant.restart()
-	} else {
+	if !exact {
 		r.secantSteps++
+	} else if r.secant != nil {
+		r.secant = r.secant.restart()
 	}
 	if r.secant != nil {
 		r.secant.update()
