@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	formula "github.com/entroprox/entroprox/solver/internal/interim"
+	"github.com/entroprox/entroprox/solver/internal/formula"
 )
 
 // Function is an objective, or a part of one. It is immutable and keeps its own

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	formula "github.com/entroprox/entroprox/solver/internal/interim"
+	"github.com/entroprox/entroprox/solver/internal/formula"
 	"github.com/entroprox/entroprox/solver/internal/prox"
 )
 
@@ -122,7 +122,10 @@ func (c negated) Hessian(dst []float64)    { c.Tape.Hessian(dst); floats.Scale(-
 
 // written returns f(x) as the user wrote f, given the problem's value there.
 func (o *objective) written(x []float64, value float64) float64 {
-	if !o.peeled && o.problem.Smooth == nil {
+	switch {
+	case o.problem.Smooth == nil && o.peeled:
+		return o.analysis.Outer(value)
+	case o.problem.Smooth == nil:
 		return o.sign * value
 	}
 	f, err := o.expr.Eval(x)

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	formula "github.com/entroprox/entroprox/solver/internal/interim"
+	"github.com/entroprox/entroprox/solver/internal/formula"
 )
 
 // Data gives values to the names in a formula: numbers, []float64, mat.Vector,

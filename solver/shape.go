@@ -1,6 +1,6 @@
 package solver
 
-import formula "github.com/entroprox/entroprox/solver/internal/interim"
+import "github.com/entroprox/entroprox/solver/internal/formula"
 
 // Shape is what is known about a function's curvature over a box.
 type Shape struct {

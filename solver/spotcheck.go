@@ -1,3 +1,44 @@
 package solver
 
-func (o *objective) spotCheck(least, greatest float64) error { return nil }
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// spotCheck tests the user's word that the peeled outer function is increasing,
+// between two values that the inner one has taken.
+func (o *objective) spotCheck(least, greatest float64) error {
+	span := greatest - least
+	if !(span > 0) || math.IsInf(span, 1) {
+		return nil
+	}
+	// Sample evenly, and ever more closely above the optimum.
+	const even = 32
+	inner := []float64{least, greatest}
+	for k := 1; k < even; k++ {
+		inner = append(inner, least+span*float64(k)/even)
+	}
+	for gap := span / even / 2; gap > 1e-6*math.Abs(least) && gap > 1e-20*span; gap /= 2 {
+		inner = append(inner, least+gap)
+	}
+	slices.Sort(inner)
+	outer := make([]float64, len(inner))
+	for k, t := range inner {
+		outer[k] = o.sign * o.analysis.Outer(t)
+	}
+	rounding := 1e-15 * min(1, math.Abs(outer[len(outer)-1]-outer[0]))
+	highest := 0
+	for k, f := range outer {
+		switch {
+		case math.IsNaN(f):
+			return fmt.Errorf("%w: it is NaN for a value that its argument takes", ErrNotIncreasing)
+		case f >= outer[highest]:
+			highest = k
+		case outer[highest]-f > 1e-13*math.Abs(f)+rounding || math.IsInf(f, -1):
+			return fmt.Errorf("%w: f goes from %.6g to %.6g as the inner function goes from %.6g to %.6g; use Scalar in place of Increasing",
+				ErrNotIncreasing, o.sign*outer[highest], o.sign*f, o.sign*inner[highest], o.sign*inner[k])
+		}
+	}
+	return nil
+}

@@ -6,55 +6,77 @@ import "math"
 // by the diagonal.
 type conjugate struct {
 	residual, direction, product, inverse []float64
+	// rho is the squared residual in the preconditioner's norm, and first its
+	// value for p = 0.
+	rho, first float64
+	iterations int // of this solve
+	total      int // of all solves
 }
 
 // forcing is the share of the residual that may remain.
 const forcing = 0.1
 
-// solve sets p. It stops early at negative curvature, which leaves a direction
-// of descent, and returns false if factorising would be cheaper.
+// solve sets p, and returns false if factorising would be cheaper.
 func (c *conjugate) solve(m *newton) bool {
 	n := m.n
 	if c.residual == nil {
 		all := make([]float64, 4*n)
 		c.residual, c.direction, c.product, c.inverse = all[:n], all[n:2*n], all[2*n:3*n], all[3*n:]
 	}
-	res, dir, prod, inverse, p, d := c.residual[:n], c.direction[:n], c.product[:n], c.inverse[:n], m.p[:n], m.d[:n]
+	res, dir, inverse, p, b, d := c.residual[:n], c.direction[:n], c.inverse[:n], m.p[:n], m.b[:n], m.d[:n]
 	rho := 0.0
 	for i, gi := range m.g[:n] {
-		inverse[i] = 1 / (m.b[i] + d[i])
+		inverse[i] = 1 / (b[i] + d[i])
 		if !(inverse[i] > 0 && inverse[i] < 1e300) {
 			inverse[i], d[i] = 0, 0
 		}
 		p[i], res[i], dir[i] = 0, -gi, -gi*inverse[i]
 		rho -= gi * dir[i]
 	}
-	target, budget := forcing*forcing*rho, m.budget()
-	for k := 0; rho > target && k < 100+5*n; k++ {
-		if float64(k) > budget {
+	c.rho, c.first, c.iterations = rho, rho, 0
+	budget := m.budget()
+	return c.iterate(m, forcing, int(min(budget, float64(100+5*n)))) || math.IsInf(budget, 1)
+}
+
+// refine goes on with the latest solve. A loose one can miss a long step along
+// a direction of little curvature, which must not pass for convergence.
+func (c *conjugate) refine(m *newton) {
+	c.iterate(m, 1e-4, c.iterations+max(3, c.iterations/2, c.total/10))
+}
+
+// iterate reduces the residual to the given share of the first, and returns false
+// if limit iterations were not enough. It stops at negative curvature, which
+// leaves a direction of descent.
+func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
+	n := m.n
+	res, dir, prod, inverse, p, d := c.residual[:n], c.direction[:n], c.product[:n], c.inverse[:n], m.p[:n], m.d[:n]
+	for ; c.rho > share*share*c.first; c.iterations++ {
+		if c.iterations >= limit {
 			return false
 		}
 		m.product(prod, dir)
+		c.total++
 		curvature := 0.0
 		for i, v := range dir {
 			prod[i] += d[i] * v
 			curvature += prod[i] * v
 		}
 		if !(curvature > 0) || math.IsInf(curvature, 1) {
-			if k == 0 {
+			if c.iterations == 0 {
 				copy(p, dir)
 			}
+			c.rho = 0
 			break
 		}
-		alpha, next := rho/curvature, 0.0
+		alpha, next := c.rho/curvature, 0.0
 		for i, v := range dir {
 			p[i] += alpha * v
 			ri := res[i] - alpha*prod[i]
 			res[i] = ri
 			next += ri * ri * inverse[i]
 		}
-		beta := next / rho
-		rho = next
+		beta := next / c.rho
+		c.rho = next
 		for i, v := range dir {
 			dir[i] = res[i]*inverse[i] + beta*v
 		}

@@ -24,7 +24,7 @@ func (r *run) checkGradient(atEnd bool) error {
 			if !wrong {
 				return nil
 			}
-			if to-from == 1 && atEnd && !r.fallsAlong(v) {
+			if to-from == 1 && atEnd && !r.fallsAlong(v, seen) {
 				return nil
 			}
 			if to-from == 1 {
@@ -80,7 +80,10 @@ func (r *run) compareSlope(v []float64) (claimed, seen float64, wrong bool) {
 	return claimed, seen, high-low < 0.1*least && !coarse
 }
 
-// fallsAlong reports whether f is visibly lower a short way along v or −v.
-func (r *run) fallsAlong(v []float64) bool {
-	return min(r.along(v, 1e-5), r.along(v, -1e-5)) < r.f-20*r.noiseLevel()
+// fallsAlong reports whether f visibly falls a short way from x, about as the
+// slope along v says that it should.
+func (r *run) fallsAlong(v []float64, slope float64) bool {
+	const h = 1e-5
+	fall, expected := r.f-r.along(v, -math.Copysign(h, slope)), h*math.Abs(slope)
+	return fall > 20*r.noiseLevel() && fall > expected/2 && fall < 2*expected
 }

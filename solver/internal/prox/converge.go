@@ -2,6 +2,8 @@ package prox
 
 import "math"
 
+var errWall = failure(ErrStalled, "f improves towards a place where it is undefined; use Bounds to keep x where f is defined")
+
 // converge alternates steps and probes until neither finds anything better.
 func (r *run) converge() error {
 	const mostEscapes = 50
@@ -10,15 +12,15 @@ func (r *run) converge() error {
 		if err != nil {
 			return err
 		}
-		if r.CheckGradient {
+		kinked := r.Curvature == nil && r.kinked()
+		if r.CheckGradient && !kinked {
 			if err := r.checkGradient(true); err != nil {
 				return err
 			}
 		}
-		if i := r.grownBy(r.x, 1e20); i >= 0 && end != precise {
+		if i := r.lostInValley(); i >= 0 {
 			return r.unbounded(i)
 		}
-		kinked := r.Curvature == nil && r.kinked()
 		found, err := r.probe(end)
 		switch {
 		case err != nil:
@@ -35,6 +37,15 @@ func (r *run) converge() error {
 	return failure(ErrStalled, "probes keep finding better points that the derivatives do not lead to; f may be noisy or not smooth")
 }
 
+// lostInValley returns a variable that has run so far along a valley that
+// rounding x outweighs the slope of the floor, or -1.
+func (r *run) lostInValley() int {
+	if r.energy > 1e14*math.Abs(r.f0-r.f) && r.f0-r.f > 1e3*r.slop {
+		return r.grownBy(r.x, 1e10)
+	}
+	return -1
+}
+
 // stalled explains a line search that failed.
 func (r *run) stalled() error {
 	if i := r.grownBy(r.x, 1e10); i >= 0 {
@@ -44,7 +55,7 @@ func (r *run) stalled() error {
 		r.p[i] = -math.Copysign(r.reach(i), gi)
 	}
 	if !finite(r.along(r.p, 1e-6)) {
-		return failure(ErrStalled, "f improves towards a place where it is undefined; use Bounds to keep x where f is defined")
+		return errWall
 	}
 	return failure(ErrStalled, "no step improves f although its slope says that one should; f may be noisy, discontinuous or not smooth here")
 }

@@ -91,6 +91,7 @@ func (d *differences) fit(i int, h, f float64, ideal func(s stencil, length, noi
 		case !finite(s.slope) || !finite(s.curvature):
 			next = h / 1000
 		case max(math.Abs(s.fNear-f), math.Abs(s.fFar-f)) < 4*noise:
+			s.slope, s.curvature = 0, 0
 			next = max(1000*h, math.Sqrt(h)*math.Sqrt(1e-10*most))
 		default:
 			if math.Abs(s.curvature)*h*h < 8*noise {

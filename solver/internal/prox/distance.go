@@ -32,32 +32,62 @@ const leastMu = 1e-14
 func (r *run) direction(m model, tolerance float64) step {
 	m.diagonal()
 	r.weigh()
-	for {
-		s := r.dampedStep(m)
-		// A step that is short only because of μ is no sign of a solution.
-		short := s.error <= tolerance || s.decrement <= r.noiseLevel()
-		if !short || s.indefinite || r.mu <= 1e-9 || s.decrement == 0 {
-			return s
-		}
-		r.mu = 1e-9
+	s := r.dampedStep(m)
+	short := func() bool { return (s.error <= tolerance || s.decrement <= r.noiseLevel()) && s.decrement != 0 }
+	// A step that is short only because of μ is no sign of a solution.
+	if short() && !s.indefinite && r.relax() {
+		s = r.dampedStep(m)
 	}
+	if short() && m == model(r.newton) && !r.newton.factorising {
+		r.newton.cg.refine(r.newton)
+		s = step{}
+		r.measure(&s)
+	}
+	return s
 }
 
+// relax makes μ's term negligible for every variable, and reports whether it was
+// not so already. Where f has no curvature, a step must change f visibly.
+func (r *run) relax() (changed bool) {
+	const negligible = 1e-9
+	visible := 16 * r.noiseLevel()
+	mu := min(r.mu, negligible)
+	for i, w := range r.weight {
+		gi := math.Abs(r.g[i])
+		stiffness := larger(r.b[i], gi/r.room(i, r.x[i], -r.g[i]))
+		if stiffness == 0 {
+			stiffness = gi / visible * gi / negligible
+		}
+		if stiffness > 0 && r.mu*w > 10*negligible*stiffness {
+			r.weight[i], changed = smaller(w, negligible/mu*stiffness), true
+		}
+	}
+	r.mu = mu
+	return changed
+}
+
+// dampedStep solves for the step, shifting the diagonal and at last raising μ
+// until the subproblem is convex.
 func (r *run) dampedStep(m model) step {
 	var s step
-	for growth := 4.0; ; growth *= 1.5 {
+	remembered := r.shift
+	for r.shift = 0; ; s.indefinite = true {
 		r.curve()
 		if m.solve() && firstNonFinite(r.p) < 0 {
 			break
 		}
-		s.indefinite = true
-		if r.mu > 1e30 {
-			r.mu = 1
-			r.curve()
-			r.diagonalStep()
-			break
+		switch {
+		case r.shift < 100:
+			r.shift = max(4*r.shift, remembered/16, min(1e-3, math.Sqrt(r.shift)), 1e-10)
+			continue
+		case r.mu < 1e30:
+			r.mu = max(10*r.mu, 1e-4)
+			continue
 		}
-		r.mu *= growth
+		r.mu = 1
+		r.curve()
+		r.diagonalStep()
+		break
 	}
 	r.measure(&s)
 	return s
@@ -80,31 +110,36 @@ func (r *run) diagonalStep() {
 // solution. A variable that is leaving a bound counts the slack that it is
 // heading for, or it would need many steps to come back from 1e-30.
 func (r *run) weigh() {
-	var energy, largest, sum float64
+	var energy, sum float64
 	count := 0
+	small, large := 0.1*r.typical, 1e4*(r.typical+r.energy/float64(r.n))
 	for i, xi := range r.x {
-		gi, bi, size := r.g[i], r.b[i], r.size[i]
+		gi, bi, span := r.g[i], r.b[i], r.span[i]
 		ahead, behind := xi-r.Lower[i], r.Upper[i]-xi
 		if gi < 0 {
 			ahead, behind, gi = behind, ahead, -gi
 		}
-		length := smaller(size, ahead)
+		if curved := bi * span * span; gi > 0 && gi*span+curved < small && span < ahead {
+			span *= 3
+		} else if curved > large && large > 0 {
+			span /= 3
+		}
+		span = larger(span, math.Abs(xi))
+		length := smaller(span, ahead)
 		if behind < length {
 			length = smaller(length, behind+gi/bi)
 		}
-		r.weight[i] = length
+		r.span[i], r.weight[i] = span, span*length
 		a := smaller(math.Abs(xi), smaller(ahead, behind))
 		energy += bi * a * a
 		if product := gi * length; product > 0 {
 			sum += product
-			largest = larger(largest, product)
 			count++
 		}
 	}
-	r.energy = energy
-	typical := sum / float64(max(count, 1))
-	for i, length := range r.weight {
-		r.weight[i] = smaller(1e290, typical/r.size[i]/length)
+	r.energy, r.typical = energy, sum/float64(max(count, 1))
+	for i, area := range r.weight {
+		r.weight[i] = smaller(1e290, r.typical/area)
 	}
 }
 
@@ -113,15 +148,16 @@ func (r *run) weigh() {
 // Where g pushes x_i at a bound, the exact subproblem for a linear f has the
 // curvature (g + μ)/slack, which keeps the step short of the bound. Whatever
 // curvature f has already is taken off, so that a separable quadratic gets its
-// exact step.
+// exact step. A variable that can come no closer to its bound is held.
 func (r *run) curve() {
 	for i, xi := range r.x {
 		gi := r.g[i]
-		d := r.mu * r.weight[i]
-		if push := math.Abs(gi)/r.room(i, xi, -gi) - r.b[i]; push > 0 {
+		d := r.mu*r.weight[i] + r.shift*r.b[i]
+		room := r.room(i, xi, -gi)
+		if push := math.Abs(gi)/room - r.b[i]; push > 0 {
 			d += push
 		}
-		if d == 0 && r.b[i] == 0 || r.Upper[i]-r.Lower[i] <= 16*eps*math.Abs(xi) && r.fixed(i) {
+		if d == 0 && r.b[i] == 0 || room <= 8*r.margin(i) {
 			d = math.Inf(1)
 		}
 		r.d[i] = d

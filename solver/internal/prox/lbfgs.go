@@ -23,8 +23,13 @@ type lbfgs struct {
 
 func newLBFGS(r *run, memory int) *lbfgs { return &lbfgs{run: r, memory: memory, gamma: 1} }
 
-// spent gives up on a slow solve, unless the user asked for this method.
-func (m *lbfgs) spent() bool { return m.Method == Choose && m.age > min(m.n, 500) }
+// spent gives up on a slow solve, much later if the user asked for this method.
+func (m *lbfgs) spent() bool {
+	if m.Method == Choose {
+		return m.age > min(m.n, 500)
+	}
+	return m.age > 200+20*m.n
+}
 
 func (m *lbfgs) restart() secant {
 	m.shape, m.age = nil, 0
@@ -36,7 +41,8 @@ func (m *lbfgs) restart() secant {
 
 func (m *lbfgs) diagonal() {
 	cheap := m.Curvature != nil || m.Gradient == nil
-	if m.shape == nil || cheap && m.age%10 == 0 && !m.Quadratic {
+	due := m.age%10 == 0 && cheap || m.age >= 32 && m.age&(m.age-1) == 0
+	if m.shape == nil || due && !m.Quadratic {
 		m.shape = make([]float64, m.n)
 		m.guessDiagonal(m.shape)
 		m.rescale()

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -50,7 +51,7 @@ func (r *run) probe(end ending) (found bool, err error) {
 	if end != precise && r.diff == nil {
 		r.measureNoise()
 	}
-	if found, err = r.look(8 * r.noiseLevel()); !found {
+	if found, err = r.look(8*r.noiseLevel() + r.slop); !found {
 		return false, err
 	}
 	r.mu = startMu
@@ -92,6 +93,9 @@ func (p *prober) walk(ray ray, sign float64) walk {
 		}
 		if best > 0 && f != fBest || !(f <= p.f+p.visible) {
 			w.rise, p.responded = t, true
+			if !finite(f) && w.flat == 0 && -sign*t*floats.Dot(ray.v, p.g) > 1e3*p.visible {
+				p.doubt = errWall
+			}
 			break
 		}
 		w.flat = t

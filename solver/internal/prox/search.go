@@ -16,7 +16,7 @@ func (r *run) place(t float64) (slope float64, moved bool) {
 	for i, xi := range r.x {
 		move := t * r.p[i]
 		to := xi + move
-		if room := r.room(i, xi, move); math.Abs(move) > (1-bend)*room {
+		if room := r.room(i, xi, move); room-math.Abs(move) < larger(bend*room, r.margin(i)) && move != 0 {
 			to = r.approach(i, move, bend*room)
 		}
 		r.xt[i] = to
@@ -28,15 +28,17 @@ func (r *run) place(t float64) (slope float64, moved bool) {
 	return slope, moved
 }
 
+// margin returns how close variable i may come to a bound that it is near.
+func (r *run) margin(i int) float64 { return larger(nearest*r.size0[i], eps*math.Abs(r.x[i])) }
+
 // approach returns the value of variable i that is about gap short of its bound
 // in the direction of sign, and strictly inside it.
 func (r *run) approach(i int, sign, gap float64) float64 {
+	gap = larger(gap, nearest*r.size0[i])
 	if sign < 0 {
-		lo := r.Lower[i]
-		return smaller(r.x[i], lo+larger(gap, larger(nearest*r.size0[i], eps*math.Abs(lo))))
+		return smaller(r.x[i], r.Lower[i]+larger(gap, eps*math.Abs(r.Lower[i])))
 	}
-	hi := r.Upper[i]
-	return larger(r.x[i], hi-larger(gap, larger(nearest*r.size0[i], eps*math.Abs(hi))))
+	return larger(r.x[i], r.Upper[i]-larger(gap, eps*math.Abs(r.Upper[i])))
 }
 
 // search looks along the bent path for a sufficient decrease, moves there, and
@@ -102,7 +104,7 @@ func (r *run) extend(ft float64) (t, f float64, err error) {
 		if math.IsInf(next, -1) {
 			return t, f, r.bottomless()
 		}
-		if !(next < f) {
+		if !(next < f-r.slop) {
 			break
 		}
 		t, f = t*factor, next

@@ -16,12 +16,6 @@ const (
 // sharpen solves a series of smoothed problems, each with narrower kinks than
 // the last, until their optimal values stop changing.
 func (r *run) sharpen() error {
-	defer func() {
-		r.Smooth(0, r.x)
-		if !r.outside {
-			r.f = r.revisit(r.x)
-		}
-	}()
 	var previous []float64
 	fPrevious, change := math.NaN(), math.Inf(1)
 	for level := firstSmoothing; ; level *= sharpening {
@@ -31,23 +25,38 @@ func (r *run) sharpen() error {
 		}
 		// The optimal value is linear in the width, so the change bounds the error.
 		worth := min(math.Abs(r.f), math.Abs(r.f0-r.f))
+		if i := r.lostInValley(); i >= 0 {
+			return r.unbounded(i)
+		}
 		if end == stuck && change > 1e-6*worth && level > 1e-10 {
 			return r.stalled()
 		}
-		change = math.Abs(r.f - fPrevious)
+		change = math.Abs(r.f-fPrevious) + r.slop
 		narrow := level < 1e-14*min(1, floats.Norm(r.x, math.Inf(1))/floats.Max(r.size)) || level < 1e-24
 		if end == stuck || narrow || level <= 10*r.Tolerance && change <= max(0.1*r.Tolerance*worth, 10*r.noiseLevel()) {
-			if found, err := r.probe(noisy); err != nil || !found {
-				clear(r.p)
+			if found, err := r.probeSharp(change); err != nil || !found {
 				return err
 			}
 		}
 		solution := slices.Clone(r.x)
 		fPrevious = r.f
+		r.slop *= sharpening * sharpening
 		r.Smooth(level*sharpening, r.x)
 		r.resume(previous)
 		previous = solution
 	}
+}
+
+// probeSharp probes the true f for a gain that exceeds the smoothing's error.
+func (r *run) probeSharp(smoothingError float64) (found bool, err error) {
+	r.Smooth(0, r.x)
+	r.f, r.current = r.revisit(r.x), true
+	clear(r.p)
+	slop := r.slop
+	r.slop = smoothingError
+	found, err = r.probe(precise)
+	r.slop = slop
+	return found, err
 }
 
 // resume evaluates f afresh after a change of width. The solutions lie nearly on

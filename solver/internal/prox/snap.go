@@ -111,6 +111,9 @@ func (r *run) keepOnBounds(set []int) bool {
 		}
 	}
 	ft := r.try()
+	if math.IsInf(ft, -1) {
+		panic(abort{r.bottomless()})
+	}
 	if !finite(ft) || ft > r.f+4*r.noiseLevel() {
 		return false
 	}

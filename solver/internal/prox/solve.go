@@ -25,8 +25,17 @@ type run struct {
 	weight    []float64 // the part of d that is proportional to μ, without μ
 	p         []float64 // the step
 	mu        float64
+	// span is the length in which the distance measures each variable, and
+	// typical the weight on it, in the units of f.
+	span    []float64
+	typical float64
+	// shift is the multiple of b that makes the model convex.
+	shift float64
 	// energy is Σ b_i x_i², the size of x in the units of f.
 	energy float64
+
+	// slop is a change in f too small to pursue, while f is only a smoothed stand-in.
+	slop float64
 
 	newton *newton
 	secant secant // nil when every step is Newton's
@@ -62,7 +71,7 @@ func newRun(p Problem, x []float64, s Settings) *run {
 		size0:  p.startSizes(x),
 		random: rand.New(rand.NewPCG(1, 2)),
 	}
-	r.size = slices.Clone(r.size0)
+	r.size, r.span = slices.Clone(r.size0), slices.Clone(r.size0)
 	if p.Curvature == nil {
 		r.diff = newDifferences(r)
 	}
@@ -86,10 +95,11 @@ func (r *run) solve() error {
 	} else {
 		err = r.converge()
 	}
-	if err == nil {
-		r.settle()
+	if err != nil {
+		return err
 	}
-	return err
+	r.settle()
+	return nil
 }
 
 func (r *run) start() error {
@@ -101,7 +111,7 @@ func (r *run) start() error {
 	if r.Smooth != nil {
 		r.call(func() { r.Smooth(firstSmoothing, r.x) })
 		r.f = r.revisit(r.x)
-		r.f0 = r.f
+		r.f0, r.slop = r.f, 0.3*math.Abs(r.f-f)
 	}
 	r.gradient(r.g, r.x, r.f)
 	if firstNonFinite(r.g) >= 0 {
@@ -207,6 +217,9 @@ func (r *run) descend(tolerance float64) (ending, error) {
 				r.learn(exact, before)
 				r.snap(s)
 				r.advance()
+				if progress.crawling(r) {
+					return stuck, nil
+				}
 				confirm = false
 				continue
 			}

@@ -14,10 +14,14 @@ const (
 // scale returns the length against which errors in variable i are judged: its
 // magnitude, or its slack if that is less. A variable at or near zero borrows a
 // length from the others, through the curvature, but no more than it has had.
+// One that is pushed hard may not: f could turn just short of the bound.
 func (r *run) scale(i int, share float64) float64 {
 	xi := r.x[i]
 	own := smaller(math.Abs(xi), r.slack(i, xi))
 	borrowed := smaller(r.size[i], share*math.Sqrt(r.energy/(float64(r.n)*r.b[i])))
+	if math.Abs(r.g[i]) > 1e-4*r.b[i]*borrowed {
+		borrowed = 0
+	}
 	return larger(larger(own, borrowed), 1e20*nearest*r.size0[i])
 }
 
@@ -50,9 +54,13 @@ func (r *run) measure(s *step) {
 		rounding := 4 * eps * math.Abs(xi)
 		scale := r.scale(i, share)
 		forward = larger(forward, (math.Abs(pi)-rounding)/scale)
-		backward = larger(backward, (math.Abs(gi)/(r.b[i]+r.d[i])-rounding)/scale)
+		backward = larger(backward, (smaller(math.Abs(gi)/r.b[i], r.room(i, xi, -gi))-rounding)/scale)
 	}
 	s.error = smaller(forward, larger(backward, math.Sqrt(math.Abs(s.decrement)/r.energy))/share)
+	if s.indefinite {
+		// μ had to be large, so the step says little.
+		s.error = larger(s.error, backward)
+	}
 }
 
 // watchdog decides when a series of steps is over.
@@ -63,10 +71,31 @@ type watchdog struct {
 	idle  int
 	// failures counts the line searches that failed from one point.
 	failures, failedAt int
+	// milestone is the iterate of some steps ago, and fMilestone its value.
+	milestone  []float64
+	fMilestone float64
+	steps      int
+}
+
+// crawling reports whether many steps have changed neither x nor f to speak of,
+// as happens where differences cannot resolve f.
+func (w *watchdog) crawling(r *run) bool {
+	if w.steps++; r.diff == nil || w.steps%(30+2*min(r.n, 300)) != 0 {
+		return false
+	}
+	crawling := w.milestone != nil && w.fMilestone-r.f < 1e-9*(r.f0-r.f)
+	for i, xi := range w.milestone {
+		crawling = crawling && math.Abs(r.x[i]-xi) <= 1e-5*max(math.Abs(xi), r.span[i])
+	}
+	w.milestone, w.fMilestone = append(w.milestone[:0], r.x...), r.f
+	return crawling
 }
 
 // judge reports whether the step s is too small to be worth taking.
 func (w *watchdog) judge(r *run, s step, tolerance float64, exact bool) (ending, bool) {
+	if s.decrement < r.slop && !s.indefinite && r.mu*s.damping <= s.decrement/2 {
+		return precise, true
+	}
 	quiet := s.decrement <= 2*r.noiseLevel()
 	// A variable's magnitude can dwarf the length over which f changes, so the
 	// decrease that remains must be small beside the decrease so far, too.
