@@ -1,0 +1,4 @@
+package rtypes
+
+// entrySize is the length in bytes of E1 in asm_amd64.s.
+const entrySize = 16
