@@ -1,0 +1,56 @@
+package rt
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"unicode/utf8"
+	"unsafe"
+)
+
+// A Header is any slice.
+type Header struct {
+	Data     unsafe.Pointer
+	Len, Cap int
+}
+
+// NewHeader returns the slice of n elements at data.
+func NewHeader(data unsafe.Pointer, n int) Header { return Header{data, n, n} }
+
+// MakeSlice returns make for the slice type t.
+func MakeSlice(t reflect.Type) func(length, capacity int) Header {
+	size := t.Elem().Size()
+	return func(length, capacity int) Header {
+		if length < 0 || length > capacity {
+			_ = make([]struct{}, length, capacity)
+		}
+		checkAllocation(capacity, size)
+		return Header{reflect.MakeSlice(t, length, capacity).UnsafePointer(), length, capacity}
+	}
+}
+
+// checkAllocation panics if n elements cannot possibly fit. The runtime would
+// end the process, and with it the notebook's state.
+func checkAllocation(n int, size uintptr) {
+	if bytes := float64(n) * float64(size); bytes > 1<<30 && bytes > math.Min(memorySize(), 1<<47) {
+		panic(runtimeError(fmt.Sprintf("out of memory: %d elements take %.3g GB, more than this machine has", n, bytes/1e9)))
+	}
+}
+
+// CloneOf returns a function that copies a slice, for constant literals.
+func CloneOf(slice reflect.Value) func() Header {
+	return func() Header {
+		clone := reflect.MakeSlice(slice.Type(), slice.Len(), slice.Len())
+		reflect.Copy(clone, slice)
+		return NewHeader(clone.UnsafePointer(), slice.Len())
+	}
+}
+
+// ClearSlice is clear for the slice at address p.
+func (t *Type) ClearSlice(p unsafe.Pointer) { t.At(p).Clear() }
+
+// RuneAt decodes the character at s[i], and returns the index after it too.
+func RuneAt(s string, i int) (rune, int) {
+	r, width := utf8.DecodeRuneInString(s[i:])
+	return r, i + width
+}
