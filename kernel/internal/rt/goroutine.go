@@ -104,3 +104,10 @@ var ErrStackOverflow = errors.New("stack overflow: the recursion is endless or t
 
 // raiseStackLimit leaves compiled code room above maxStack.
 var raiseStackLimit = sync.OnceFunc(func() { debug.SetMaxStack(1 << 30) })
+
+// Interrupted reports whether the user has interrupted the calling cell, and it
+// has not been abandoned.
+func Interrupted() bool {
+	g := current()
+	return g != nil && !g.scope.ended.Load() && context.Cause(g.scope.ctx) == ErrInterrupted
+}

@@ -27,6 +27,7 @@ type Panic struct {
 type Call struct {
 	Function string
 	Pos      token.Pos
+	Adapter  bool
 }
 
 // A deep stack keeps this many calls at its two ends.
@@ -87,7 +88,7 @@ func (g *goroutine) stack() (calls []Call, omitted int) {
 		if len(calls) == InnerCalls {
 			i -= omitted
 		}
-		calls = append(calls, Call{g.frames[i].fn.Name, g.frames[i].site().Pos})
+		calls = append(calls, Call{g.frames[i].fn.Name, g.frames[i].site().Pos, g.frames[i].fn.Adapter})
 	}
 	return calls, omitted
 }

@@ -42,12 +42,14 @@ func NewMachine() *Machine {
 // adopt starts a scope for calls that arrive between cells.
 func (m *Machine) adopt() { m.NewScope().ended.Store(true) }
 
-// StopBackground stops the goroutines that cells have left running.
+// StopBackground stops the goroutines that finished cells have left running.
 func (m *Machine) StopBackground() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for scope := range m.background {
-		scope.Stop(ErrInterrupted)
+		if scope.ended.Load() {
+			scope.Stop(ErrInterrupted)
+		}
 	}
 }
 
@@ -141,10 +143,14 @@ func (s *Scope) end(failure *Panic) *Panic {
 
 // Abandon gives up on a cell that is stuck in compiled code. If that code ever
 // returns, the cell unwinds without doing more.
-func (s *Scope) Abandon() {
+func (s *Scope) Abandon() *Panic {
 	s.ended.Store(true)
 	s.Stop(ErrInterrupted)
+	return &Panic{Value: stop{ErrAbandoned}}
 }
+
+// ErrAbandoned is the cause that [Scope.Abandon] gives.
+var ErrAbandoned = errors.New("interrupted; the cell was stuck in compiled code, which may still be running")
 
 // fail handles a panic that reached the top of a goroutine.
 func (s *Scope) fail(p *Panic) {

@@ -1,0 +1,187 @@
+package lower
+
+import (
+	"go/ast"
+	"go/constant"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/entroprox/entroprox/kernel/internal/rt"
+)
+
+// A destination is the left side of an assignment, with its operands lowered.
+type destination struct {
+	typ   types.Type // nil for the blank identifier
+	store func(value)
+	load  func() value
+}
+
+// destination lowers e. With frozen, the indexes and pointers in it are evaluated
+// now, so that the statement's earlier stores do not move its later ones.
+func (f *function) destination(e ast.Expr, frozen bool) destination {
+	e = ast.Unparen(e)
+	if name, ok := e.(*ast.Ident); ok {
+		if name.Name == "_" {
+			return destination{store: f.discard}
+		}
+		if obj := f.source.info.Defs[name]; obj != nil {
+			return destination{typ: f.subst.apply(obj.Type()), store: func(v value) { f.store(f.declare(obj), v) }}
+		}
+	}
+	if index, ok := e.(*ast.IndexExpr); ok && is[*types.Map](f.typeOf(index.X)) {
+		m := f.expr(index.X)
+		key := f.mapKey(m, f.expr(index.Index))
+		if frozen {
+			m, key = f.stable(m), f.stable(key)
+		}
+		return destination{
+			typ:   elemType(m.typ),
+			store: func(v value) { f.at(index.Lbrack); f.mapSet(m, key, v) },
+			load:  func() value { f.at(index.Lbrack); return f.mapGet(m, key)[0] },
+		}
+	}
+	f.frozen = frozen
+	place := f.expr(e)
+	f.frozen = false
+	return destination{typ: place.typ, store: func(v value) { f.store(place, v) }}
+}
+
+// discard evaluates v only for the panic that it may raise.
+func (f *function) discard(v value) {
+	if len(v.faults) > 0 {
+		f.spill(v)
+	}
+}
+
+// assign stores values, which are not yet evaluated, in the places that lhs names.
+func (f *function) assign(lhs []ast.Expr, values []value) {
+	several := len(lhs) > 1
+	destinations := make([]destination, len(lhs))
+	values = slices.Clone(values)
+	for i, e := range lhs {
+		destinations[i] = f.destination(e, several)
+	}
+	for i, d := range destinations {
+		if d.typ != nil {
+			values[i] = f.convert(values[i], d.typ)
+		}
+		if several {
+			values[i] = f.stable(values[i])
+		}
+	}
+	for i, d := range destinations {
+		d.store(values[i])
+	}
+}
+
+func (f *function) assignStmt(s *ast.AssignStmt) {
+	f.hoist(slices.Concat(s.Lhs, s.Rhs)...)
+	if s.Tok == token.ASSIGN || s.Tok == token.DEFINE {
+		f.assign(s.Lhs, f.exprs(s.Rhs))
+		return
+	}
+	op := s.Tok - token.ADD_ASSIGN + token.ADD
+	f.update(s.Lhs[0], op, s.TokPos, f.rightOperand(op, s.Rhs[0]))
+}
+
+func (f *function) incDec(s *ast.IncDecStmt) {
+	op := token.ADD
+	if s.Tok == token.DEC {
+		op = token.SUB
+	}
+	f.hoist(s.X)
+	f.update(s.X, op, s.TokPos, f.constant(constant.MakeInt64(1), f.typeOf(s.X)))
+}
+
+// update lowers "e op= y".
+func (f *function) update(e ast.Expr, op token.Token, pos token.Pos, y value) {
+	if index, ok := ast.Unparen(e).(*ast.IndexExpr); ok && is[*types.Map](f.typeOf(index.X)) {
+		d := f.destination(index, false)
+		old := d.load()
+		f.at(pos)
+		d.store(f.arithmetic(op, old, y))
+		return
+	}
+	place := f.expr(e)
+	f.at(pos)
+	f.updatePlace(place, op, y)
+}
+
+func (f *function) updatePlace(place value, op token.Token, y value) {
+	f.emit("%s %s %s", place, value{code: op.String() + "="}, f.withDivision(op, y))
+}
+
+func (f *function) declStmt(decl *ast.GenDecl) {
+	if decl.Tok != token.VAR {
+		return
+	}
+	for _, spec := range decl.Specs {
+		spec := spec.(*ast.ValueSpec)
+		var names []ast.Expr
+		for _, name := range spec.Names {
+			if names = append(names, name); len(spec.Values) == 0 && name.Name != "_" {
+				f.clear(f.declare(f.source.info.Defs[name]))
+			}
+		}
+		if len(spec.Values) > 0 {
+			f.hoist(spec.Values...)
+			f.assign(names, f.exprs(spec.Values))
+		}
+	}
+}
+
+func (f *function) returnStmt(s *ast.ReturnStmt) {
+	f.hoist(s.Results...)
+	f.setResults(f.exprs(s.Results))
+	f.leave()
+}
+
+// setResults sets the results of the function that the user sees.
+func (f *function) setResults(values []value) {
+	owner := f.owner()
+	values = slices.Clone(values)
+	for i, v := range values {
+		if values[i] = f.convert(v, f.local(owner.resultVars[i]).typ); len(values) > 1 {
+			values[i] = f.stable(values[i])
+		}
+	}
+	for i, v := range values {
+		f.store(f.local(owner.resultVars[i]).value, v)
+	}
+}
+
+// frame returns the frame that defer and recover refer to.
+func (f *function) frame() value {
+	if f.loopBody != nil {
+		return f.local(f.owner().frameName).value
+	}
+	return value{typ: pointerType, code: "watch.F0", prec: primary}
+}
+
+// later lowers the call in a go or defer statement to a func().
+func (f *function) later(e *ast.CallExpr) value {
+	f.hoist(append([]ast.Expr{e.Fun}, e.Args...)...)
+	var target callee
+	var args []value
+	if name := f.builtinName(e); name != "" {
+		var params []*types.Var
+		for _, arg := range f.exprs(e.Args) {
+			if isNil(arg) {
+				arg = f.zero(anyType)
+			}
+			args, params = append(args, arg), append(params, types.NewParam(0, nil, "", arg.typ))
+		}
+		target.sig = types.NewSignatureType(nil, nil, nil, types.NewTuple(params...), nil, false)
+		target.slot = newFunctionSlot(target.sig)
+		f.lowerInto(target.slot, func() *function {
+			return f.adapter(target.sig, func(inner *function, params []value) []value {
+				inner.effect(name, params)
+				return nil
+			})
+		})
+	} else {
+		target, args = f.prepare(e)
+	}
+	return f.help(rt.Thunk(f.funcShape(target.sig)), []value{f.operands(target, args)}, pointerType)[0]
+}

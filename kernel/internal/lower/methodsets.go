@@ -1,0 +1,98 @@
+package lower
+
+import (
+	"go/types"
+	"slices"
+
+	"github.com/entroprox/entroprox/kernel/internal/check"
+	"github.com/entroprox/entroprox/kernel/internal/rtypes"
+)
+
+func (u *Unit) describeMethod(m *types.Func) rtypes.Method {
+	return rtypes.Method{Name: m.Name(), PkgPath: hiddenIn(m), Type: u.real(withoutTypeParams(m.Signature()))}
+}
+
+// methodTables returns the method sets of t and *t. With isWord, an interface
+// holds a t itself and not a pointer to one.
+func (u *Unit) methodTables(t types.Type, candidates []*types.Func, isWord bool) (ofValue, ofPointer []rtypes.Method) {
+	pointer := types.NewPointer(t)
+	for _, candidate := range candidates {
+		m := lookupMethod(pointer, candidate)
+		if m == nil || !u.reachable(m) {
+			continue
+		}
+		described := u.describeMethod(m)
+		described.Direct = u.entryFor(u.methodOn(pointer, m))
+		described.ViaInterface = described.Direct
+		ofPointer = append(ofPointer, described)
+		if lookupMethod(t, candidate) != nil {
+			if described.Direct = u.entryFor(u.methodOn(t, m)); isWord {
+				described.ViaInterface = described.Direct
+			}
+			ofValue = append(ofValue, described)
+		}
+	}
+	return ofValue, ofPointer
+}
+
+// lookupMethod returns the method in t's method set that is named as like is.
+func lookupMethod(t types.Type, like *types.Func) *types.Func {
+	obj, _, _ := types.LookupFieldOrMethod(t, false, like.Pkg(), like.Name())
+	m, _ := obj.(*types.Func)
+	return m
+}
+
+// reachable reports whether there is code to call for m. The binary offers
+// none for the hidden methods of compiled types.
+func (u *Unit) reachable(m *types.Func) bool {
+	recv := m.Signature().Recv()
+	if recv == nil || types.IsInterface(recv.Type()) || m.Pkg() == u.notebook.Package {
+		return true
+	}
+	base := check.ReceiverBase(m)
+	return m.Exported() && (base.TypeParams().Len() > 0 || u.compiledType(base) != nil)
+}
+
+// methodOn returns a function that calls m and takes a recv as its first
+// parameter: the method itself, or an adapter that gets at the real receiver.
+func (u *Unit) methodOn(recv types.Type, m *types.Func) *slot {
+	if declared := m.Signature().Recv(); declared != nil && !types.IsInterface(declared.Type()) &&
+		m.Pkg() == u.notebook.Package && types.Identical(declared.Type(), recv) {
+		return u.declaredMethod(m)
+	}
+	adapters := u.entry(recv).adapters
+	if adapters[m.Id()] == nil {
+		sig := withReceiver(recv, m.Signature())
+		remember(u, adapters, m.Id(), newFunctionSlot(sig))
+		u.lowerInto(adapters[m.Id()], func() *function {
+			return u.adapter(sig, func(f *function, params []value) []value {
+				return f.invoke(f.method(params[0], m), params[1:])
+			})
+		})
+	}
+	return adapters[m.Id()]
+}
+
+// declaredMethod returns the slot of a method that a cell has declared.
+func (u *Unit) declaredMethod(m *types.Func) *slot {
+	return u.instantiate(u.methods[methodKey{check.ReceiverBase(m), m.Name()}], receiverArgs(m))
+}
+
+func receiverArgs(m *types.Func) []types.Type {
+	return slices.Collect(pointee(m.Signature().Recv().Type()).(*types.Named).TypeArgs().Types())
+}
+
+// adapter lowers a function that the user did not write.
+func (u *Unit) adapter(sig *types.Signature, body func(f *function, params []value) []value) *function {
+	f := u.newFunction("", &source{}, nil)
+	f.out.Adapter = true
+	var params []value
+	for v := range sig.Params().Variables() {
+		params = append(params, f.addParam(v.Type()).value)
+	}
+	for v := range sig.Results().Variables() {
+		f.addResult(v)
+	}
+	f.setResults(body(f, params))
+	return f
+}
