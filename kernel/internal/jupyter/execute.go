@@ -3,6 +3,7 @@ package jupyter
 import (
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/entroprox/entroprox/stdlib/display"
@@ -26,6 +27,11 @@ func (k *Kernel) execute(r *request) object {
 	}{StoreHistory: true, StopOnError: true}
 	if failure := r.parse(&content); failure != nil {
 		return failure.reply()
+	}
+
+	if k.asksToLeave(content.Code) {
+		k.broadcast(streamMessage, r.message, object{"name": display.Stderr, "text": leavingNote})
+		return object{"payload": []object{{"source": "ask_exit", "keepkernel": false}}, "user_expressions": object{}}
 	}
 
 	number := 0
@@ -57,6 +63,19 @@ func (k *Kernel) execute(r *request) object {
 		k.queue.abortAfter(r)
 	}
 	return failure.reply()
+}
+
+const leavingNote = "This closes a console. In a notebook, use the Kernel menu.\n"
+
+// asksToLeave recognises the words that consoles tell their users to type, and
+// leave to the kernel, unless the user has given them a meaning.
+func (k *Kernel) asksToLeave(code string) bool {
+	word := strings.TrimSpace(code)
+	if word != "exit" && word != "quit" {
+		return false
+	}
+	_, defined := k.config.Backend.Inspect(word, len(word))
+	return !defined
 }
 
 func (k *Kernel) awaitSubscriber() {
