@@ -1,0 +1,56 @@
+"""Ten thousand mixed cells from two clients at once."""
+
+import random
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+
+from harness import Client, eventually
+
+CELLS_EACH = 5000
+
+# Each cell's code, and what it must print or the error it must raise. Names end in the client's own letter.
+CELLS = [
+    ("x{who} := {n}\nfmt.Print(x{who} + 1)", "{next}", None),
+    ("func f{who}() int {{ return {n} }}\nfmt.Print(f{who}())", "{n}", None),
+    ('fmt.Fprint(os.Stderr, "warning")\nnb.Show({n})\nos.Stdout.WriteString("{n}");', "{n}", None),
+    ("c{who} := make(chan int)\ngo func() {{ c{who} <- {n} }}()\nfmt.Print(<-c{who})", "{n}", None),
+    ("[]int{{{n}, 2, 3}}", "", None),
+    ("undefined{n}", "", "CompileError"),
+    ("fmt.Print({n})\npanic({n})", "{n}", "Panic"),
+]
+STUCK = ["for {}", "time.Sleep(time.Hour)", "<-make(chan int)"]
+
+
+def work(client, who):
+    chance, statuses = random.Random(who), Counter()
+    for n in range(CELLS_EACH):
+        if n % 100 == 50:
+            request = client.begin(f'fmt.Println("started")\n{chance.choice(STUCK)}', stop_on_error=False)
+            client.control("interrupt_request")
+            outcome, printed, error = client.finish(request), "", "Interrupted"
+        else:
+            code, printed, error = chance.choice(CELLS)
+            outcome = client.attempt(code.format(who=who, n=n), stop_on_error=n % 100 == 0)
+        assert outcome.reply.get("ename") == error, outcome.traceback
+        assert outcome.stdout == printed.format(n=n, next=n + 1)
+        statuses[outcome.reply["status"]] += 1
+    return statuses
+
+
+def goroutines(client):
+    return int(client.run('import "runtime"\nruntime.NumGoroutine()', store_history=False).value)
+
+
+def test_soak_loses_nothing_and_leaks_nothing(kernel):
+    process = psutil.Process(kernel.pid)
+    kernel.run("1")
+    with Client(kernel.manager) as first, Client(kernel.manager) as second, ThreadPoolExecutor() as pool:
+        kernel.jupyter.stop_channels()  # it would read nothing from here on
+        before, descriptors = goroutines(first), process.num_fds()
+        statuses = sum(pool.map(work, [first, second], "AB"), Counter())
+        assert statuses["ok"] + statuses["error"] == 2 * CELLS_EACH
+        assert first.run("1").reply["execution_count"] == 2 * CELLS_EACH + 2
+        eventually(lambda: goroutines(first) <= before, f"being back at {before} goroutines")
+        assert process.num_fds() <= descriptors
