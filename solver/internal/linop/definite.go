@@ -30,9 +30,9 @@ const (
 
 // budget returns the multiplications that a factorisation may take, and the entries that it may store.
 func (e Effort) budget(entries int) (work, memory float64) {
-	work, memory = max(1e8, 500*float64(entries)), max(4e6, 2*float64(entries))
+	work, memory = max(2e7, 200*float64(entries)), max(4e6, 2*float64(entries))
 	if e == Thorough {
-		return max(work, 2e10), max(memory, 5e7)
+		return max(work, 1e10), max(memory, 5e7)
 	}
 	return work, memory
 }
@@ -91,14 +91,46 @@ func (m *Matrix) classify(effort Effort) Definiteness {
 	if dominant || scaledDominant {
 		return verdict
 	}
-	e := m.envelope()
-	if work, memory := effort.budget(len(m.value)); e.work > work || float64(e.start[m.rows]) > memory {
+	// The blocked factorisation does several multiplications in the time that the envelope's does one.
+	const blockedSpeed = 6
+	n, e := float64(m.rows), envelope{work: math.Inf(1), widest: m.rows}
+	if m.Sparse() {
+		e = m.envelope()
+	}
+	blocked, shift := n*n*n/6/blockedSpeed, 8*epsilon*float64(e.widest+8)
+	var ok bool
+	switch work, memory := effort.budget(len(m.value)); {
+	case blocked < e.work && blocked <= work && n*n/2 <= memory:
+		ok = m.factorises(sign, scale, shift)
+	case e.work <= work && float64(e.start[m.rows]) <= memory:
+		ok = e.factorises(m, sign, scale, shift)
+	default:
 		return Unchecked
 	}
-	if e.factorises(m, sign, scale, 8*epsilon*float64(e.widest+8)) {
+	if ok {
 		return verdict
 	}
 	return Indefinite
+}
+
+// factorises reports whether sign·S·m·S + shift·I has a Cholesky factor, S being diag(scale).
+func (m *Matrix) factorises(sign float64, scale []float64, shift float64) bool {
+	return new(Cholesky).factorize(m.rows, func(dst []float64, i, j int) {
+		columns, values := m.Row(i)
+		if m.Sparse() {
+			for k, _ := slices.BinarySearch(columns, uint32(j)); k < len(columns) && int(columns[k]) < j+len(dst); k++ {
+				dst[int(columns[k])-j] = values[k]
+			}
+		} else {
+			copy(dst, values[j:])
+		}
+		for k := range dst {
+			dst[k] = sign * dst[k] * scale[i] * scale[j+k]
+		}
+		if i >= j {
+			dst[i-j] = 1 + shift
+		}
+	})
 }
 
 // An envelope lays out the lower triangle of a reordered matrix, from each row's first entry to the diagonal.
@@ -117,12 +149,10 @@ func (m *Matrix) envelope() envelope {
 		e.place[old] = i
 	}
 	for i, old := range e.order {
-		first := 0
-		if columns, _ := m.Row(old); m.Sparse() {
-			first = i
-			for _, j := range columns {
-				first = min(first, e.place[j])
-			}
+		first := i
+		columns, _ := m.Row(old)
+		for _, j := range columns {
+			first = min(first, e.place[j])
 		}
 		width := i + 1 - first
 		e.start[i+1], e.widest = e.start[i]+width, max(e.widest, width)
@@ -157,13 +187,11 @@ func (m *Matrix) narrowingOrder() []int {
 			search(far, 2)
 		}
 	}
-	if m.Sparse() {
-		slices.Reverse(order)
-	}
+	slices.Reverse(order)
 	return order
 }
 
-// factorises reports whether sign·S·m·S + shift·I has a Cholesky factor, S being diag(scale).
+// factorises is [Matrix.factorises] within the envelope.
 func (e envelope) factorises(m *Matrix, sign float64, scale []float64, shift float64) bool {
 	factor := make([]float64, e.start[m.rows])
 	for i, old := range e.order {
@@ -178,9 +206,9 @@ func (e envelope) factorises(m *Matrix, sign float64, scale []float64, shift flo
 			above := factor[e.start[j]:e.start[j+1]]
 			last := len(above) - 1
 			shared := min(last, j-first)
-			row[j-first] = (row[j-first] - dot(row[j-first-shared:j-first], above[last-shared:last])) * above[last]
+			row[j-first] = (row[j-first] - floats.Dot(row[j-first-shared:j-first], above[last-shared:last])) * above[last]
 		}
-		pivot := 1 + shift - dot(row[:i-first], row[:i-first])
+		pivot := 1 + shift - floats.Dot(row[:i-first], row[:i-first])
 		if !(pivot > 0) {
 			return false
 		}
@@ -188,5 +216,3 @@ func (e envelope) factorises(m *Matrix, sign float64, scale []float64, shift flo
 	}
 	return true
 }
-
-func dot(a, b []float64) float64 { return floats.Dot(a, b) }

@@ -32,6 +32,7 @@ type Multiplier struct {
 	dst, x, w []float64
 	scale     float64
 	partial   []float64 // a sum over its rows for each part but the first
+	gram      gramTask
 }
 
 // Mul sets dst to m·x.
@@ -94,8 +95,10 @@ func (p *Multiplier) Do(part, parts int) {
 		clear(dst)
 	}
 	switch sparse := m.Sparse(); {
+	case p.op == squaresT && sparse:
+		m.sparseSquares(dst, p.w, p.scale, from, to)
 	case p.op == squaresT:
-		m.addSquares(dst, p.w, p.scale, from, to)
+		m.denseSquares(dst, p.w, p.scale, from, to)
 	case p.op == mul && sparse:
 		m.sparseMul(dst, p.x, from, to)
 	case p.op == mul:
@@ -125,21 +128,4 @@ func weight(w []float64, scale float64, i int) float64 {
 		return scale
 	}
 	return w[i]
-}
-
-func (m *Matrix) addSquares(dst, w []float64, scale float64, from, to int) {
-	for i := from; i < to; i++ {
-		c := weight(w, scale, i)
-		columns, values := m.Row(i)
-		if m.Sparse() {
-			for k, j := range columns {
-				dst[j] += c * values[k] * values[k]
-			}
-			continue
-		}
-		dst := dst[:len(values)]
-		for j, v := range values {
-			dst[j] += c * v * v
-		}
-	}
 }

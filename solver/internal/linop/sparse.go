@@ -57,6 +57,18 @@ func (m *Matrix) sparseNormal(dst, x, w []float64, scale float64, from, to int) 
 	}
 }
 
+func (m *Matrix) sparseSquares(dst, w []float64, scale float64, from, to int) {
+	index, value, out := base(m.index), base(m.value), base(dst)
+	k := uintptr(m.start[from])
+	for i, next := range m.start[from+1 : to+1] {
+		c := weight(w, scale, from+i)
+		for end := uintptr(next); k < end; k++ {
+			v := *element(value, k)
+			*element(out, column(index, k)) += c * v * v
+		}
+	}
+}
+
 // Overlap reports whether a and b share memory.
 func Overlap(a, b []float64) bool {
 	p, q := uintptr(base(a)), uintptr(base(b))

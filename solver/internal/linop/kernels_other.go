@@ -1,0 +1,9 @@
+//go:build !amd64 || purego
+
+package linop
+
+var wide = false
+
+func dot4AVX(_ *[4]float64, _, _ *float64, _ int)  { panic("linop: no vector kernels") }
+func axpy4AVX(_, _ *float64, _ *[4]float64, _ int) { panic("linop: no vector kernels") }
+func tileAVX(_, _, _ *float64, _ int)              { panic("linop: no vector kernels") }
