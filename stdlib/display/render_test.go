@@ -57,6 +57,8 @@ func TestForms(t *testing.T) {
 		{result, mimeHTML, "[0, 1.5] (1 on a bound)"},
 		{result, mimeHTML, "1 iteration, 12 evaluations"},
 		{*result, mimePlain, "1008167.16192"},
+		{solver.MustParse("f(t) = sqrt(t)", nil), mimeLaTeX, `\sqrt{t}`},
+		{solver.MustParse("f(t) = sqrt(t)", nil), mimePlain, "f(t) = sqrt(t)"},
 		{solver.Quadratic(mat.NewDense(1, 2, nil)), mimePlain, "invalid function"},
 		{image.Rect(0, 0, 2, 3), mimePlain, "(0,0)-(2,3)"},
 		{image.NewGray(image.Rectangle{}), mimePlain, "0×0 image"},

@@ -219,6 +219,13 @@ func TestConvergenceOfRealSolves(t *testing.T) {
 	}
 }
 
+func TestFormulasNameTheAxes(t *testing.T) {
+	graph, contour := Graph(solver.MustParse("h(t) = log(1 + t)", nil), 0, 1), Contour(solver.MustParse("f(a, k) = a*k", nil))
+	if got := []string{graph.X.Label.Text, graph.Y.Label.Text, contour.X.Label.Text, contour.Y.Label.Text}; !slices.Equal(got, []string{"t", "h(t)", "a", "k"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestGraphRange(t *testing.T) {
 	for name, tc := range map[string]struct {
 		f         func(float64) float64
