@@ -122,7 +122,7 @@ def test_piped_cells(entroprox):
 def prompt(installation, tmp_path):
     """A function that starts the prompt on a terminal."""
     env = os.environ | {"TERM": "xterm", "HOME": str(tmp_path), "XDG_CONFIG_HOME": "", "TMPDIR": str(tmp_path)}
-    return lambda: pexpect.spawn(str(installation.binary), [], env=env, encoding="utf-8", timeout=PATIENCE)
+    return lambda: pexpect.spawn(f'"{installation.binary}"', env=env, encoding="utf-8", timeout=PATIENCE)
 
 
 def converse(terminal, *steps):
