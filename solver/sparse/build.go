@@ -3,6 +3,7 @@ package sparse
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -50,16 +51,17 @@ func FromRows(rows, cols int, start, j []int, v []float64) (*CSR, error) {
 
 // FromDense returns the non-zero entries of any matrix as a sparse one.
 func FromDense(m mat.Matrix) *CSR {
-	switch m := m.(type) {
-	case nil:
+	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		panic("sparse: the matrix is nil")
+	}
+	rows, cols := m.Dims()
+	mustFit(rows, cols, 0)
+	switch m := m.(type) {
 	case *CSR:
 		return m
 	case mat.Untransposer:
 		return FromDense(m.Untranspose()).Transposed()
 	}
-	rows, cols := m.Dims()
-	mustFit(rows, cols, 0)
 	return (*CSR)(linop.Copy(m).Compressed())
 }
 

@@ -13,33 +13,6 @@ func (t *Tape) SetGaussNewton(on bool) {
 	}
 }
 
-// isSumOfSquares reports whether sign·v is a constant plus squares with weights that are not negative.
-func isSumOfSquares(v *node, sign float64) bool {
-	budget := MaxOperations // shared nodes could make the walk exponential
-	var walk func(v *node, sign float64) bool
-	walk = func(v *node, sign float64) bool {
-		by, rest := v.scaling()
-		switch budget--; {
-		case budget < 0:
-			return false
-		case v.op == opSumSq || v.isSquare():
-			return sign >= 0
-		case v.op == opLinear:
-			for i, arg := range v.args {
-				if !arg.constant() && !walk(arg, sign*v.factors[i].sign()) {
-					return false
-				}
-			}
-			return true
-		case by != nil:
-			common := hullOf(by.values).sign()
-			return common != 0 && walk(rest, sign*common)
-		}
-		return v.op == opSum && walk(v.args[0], sign)
-	}
-	return walk(v, sign)
-}
-
 // coupled reports whether the node's own Hessian is a full matrix, applied by couple.
 func (t *Tape) coupled(s *slot) bool {
 	return (s.op == opQuad || s.op == opProd || s.op == opClosure) && !t.gaussNewton

@@ -113,7 +113,7 @@ func latexBare(s *syntax) string {
 	case transposeSyntax:
 		return latex(s.args[0], atomLevel) + `^{\top}`
 	case listSyntax:
-		if s.value != nil && s.value.matrix != nil {
+		if s.isMatrix() {
 			rows := make([]string, len(s.args))
 			for i, row := range s.args {
 				rows[i] = latexList(row.args, " & ")
@@ -134,58 +134,74 @@ func latexBare(s *syntax) string {
 // isMatrix reports whether s is known to be a matrix.
 func (s *syntax) isMatrix() bool { return s.value != nil && s.value.matrix != nil }
 
-// latexProduct sets everything to the left of a / as its numerator. A vector to the left of @ is transposed.
+// latexProduct sets everything to the left of a / as its numerator, and transposes a vector to the left of @.
 func latexProduct(s *syntax) string {
-	var text strings.Builder
-	vector, alone := !s.args[0].isMatrix(), true // what is set so far is no matrix; is one operand
-	restart := func(with string) {
-		text.Reset()
-		text.WriteString(with)
+	first, sign := s.args[0], ""
+	if first.kind == negateSyntax {
+		first, sign = first.args[0], "-"
 	}
-	restart(latex(s.args[0], signLevel))
-	row := false
-	for i, operator := range s.operators {
-		arg := s.args[i+1]
-		if operator.kind == '/' {
-			if i >= MaxNesting { // nesting fractions without end would take quadratic time
-				text.WriteString(" / " + latex(arg, powerLevel))
-				continue
-			}
-			numerator, sign := text.String(), ""
-			if i == 0 && s.args[0].kind == negateSyntax {
-				numerator, sign = latex(s.args[0].args[0], 0), "-"
-			} else if i == 0 {
-				numerator = latex(s.args[0], 0)
-			}
-			restart(sign + `\frac{` + numerator + `}{` + latex(arg, 0) + `}`)
-			alone = false
-			continue
-		}
-		next := latex(arg, powerLevel)
-		switch {
-		case operator.kind == '@' && vector && !row && i < MaxNesting:
-			if alone {
-				restart(latex(s.args[0], atomLevel))
-			} else {
-				restart(bracket(text.String()))
-			}
-			text.WriteString(`^{\top} `)
-			row = true
-		case operator.kind == '@':
-			text.WriteString(" ")
-		case arg.kind != numberSyntax && arg.kind != nameSyntax && s.args[i].kind != numberSyntax, digits(next) > 0, next[0] == '.':
-			text.WriteString(` \cdot `)
-		default:
-			text.WriteString(` \, `)
-		}
-		text.WriteString(next)
-		if alone = false; operator.kind == '@' {
-			row, vector = row && arg.isMatrix(), vector || !arg.isMatrix()
+	// A row is a vector that has been transposed, and is still being multiplied by matrices.
+	text, matrix, row := []byte(nil), false, false
+	for i, arg := range s.args {
+		operator := byte(0)
+		if i == 0 {
+			arg = first
 		} else {
-			vector = vector && !arg.isMatrix()
+			operator = s.operators[i-1].kind
+		}
+		next := byte(0)
+		if i < len(s.operators) {
+			next = s.operators[i].kind
+		}
+		// Wrapping all that is to the left, without end, would take quadratic time.
+		wraps := i < MaxNesting
+		transposed := next == '@' && !matrix && !arg.isMatrix() && (i == 0 || i == 1 && operator == '*' && first.isNumber())
+		level := powerLevel
+		if transposed {
+			level = atomLevel
+		} else if operator == '/' && wraps || i == 0 && next == '/' {
+			level = 0
+		}
+		part := latex(arg, level)
+		switch {
+		case operator == '/' && wraps:
+			text, part = []byte(`\frac{`+string(text)+`}`), "{"+part+"}"
+		case operator == '/':
+			text = append(text, " / "...)
+		case operator == '@' && !matrix && !row && wraps:
+			text, row = []byte(bracket(string(text))+`^{\top} `), true
+		case operator == '@':
+			text = append(text, ' ')
+		case operator == '*':
+			text = append(text, latexTimes(s.args[i-1], arg, part)...)
+		}
+		text = append(text, part...)
+		if operator == '@' {
+			matrix, row = matrix && arg.isMatrix(), row && arg.isMatrix()
+		} else {
+			matrix = matrix || arg.isMatrix()
+		}
+		if transposed {
+			text, row = append(text, `^{\top}`...), true
 		}
 	}
-	return text.String()
+	return sign + string(text)
+}
+
+// isNumber reports whether s is a constant number.
+func (s *syntax) isNumber() bool { return s.value != nil && len(s.value.values) == 1 }
+
+// latexTimes returns the sign for *. Beside a matrix, none would read as the matrix product.
+func latexTimes(left, right *syntax, rightText string) string {
+	holdsMatrix := func(s *syntax) bool { return s.isMatrix() || s.kind == productSyntax && s.args[0].isMatrix() }
+	isArray := func(s *syntax) bool { return holdsMatrix(s) || s.value != nil && !s.isNumber() }
+	switch {
+	case isArray(left) && isArray(right):
+		return ` \odot `
+	case digits(rightText) > 0 || rightText[0] == '.' || len(left.text) > 1 && left.kind == nameSyntax && greek[left.text] == "":
+		return ` \cdot `
+	}
+	return ` \, `
 }
 
 var latexOperators = map[string]string{

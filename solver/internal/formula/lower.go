@@ -218,6 +218,9 @@ func (l *lowering) terms(s *syntax) operand {
 // binary applies operator i of s.
 func (l *lowering) binary(s *syntax, i int, left, right operand) operand {
 	operator := s.operators[i].kind
+	if left.matrix != nil && left.matrix.depth > MaxNesting {
+		fail(s.operators[i].offset, "more than %d matrices and factors are multiplied", MaxNesting)
+	}
 	if operator == '@' {
 		return l.matrixProduct(s, i, left, right)
 	}
@@ -302,6 +305,9 @@ func (l *lowering) subscript(s *syntax) *node {
 	return l.slice(v, start, step, size)
 }
 
+// Limits on the length of a list, which nested calls could double again and again.
+const maxJoined, maxCopies = 1 << 24, 256
+
 // list joins numbers and vectors end to end. As in NumPy, a list of lists is a matrix.
 func (l *lowering) list(s *syntax) operand {
 	args, size, rows := make([]*node, len(s.args)), 0, true
@@ -309,8 +315,8 @@ func (l *lowering) list(s *syntax) operand {
 		args[i] = l.vector(arg)
 		size, rows = size+args[i].size, rows && arg.kind == listSyntax
 	}
-	if size > linop.MaxIndex {
-		fail(s.offset, "this list has more than %d elements", linop.MaxIndex)
+	if limit := max(maxJoined, maxCopies*l.n); size > limit {
+		fail(s.offset, "this list has too many elements: the limit is %d, or %d times as many as x", maxJoined, maxCopies)
 	}
 	if !rows {
 		return operand{node: l.concat(args)}

@@ -27,9 +27,6 @@ func (l *lowering) matrixProduct(s *syntax, i int, left, right operand) operand 
 	}
 	switch {
 	case left.matrix != nil && right.matrix != nil:
-		if i >= MaxNesting {
-			fail(s.operators[i].offset, "more than %d matrices are multiplied", MaxNesting)
-		}
 		return operand{matrix: left.matrix.times(right.matrix, prefix(s, i+1))}
 	case left.matrix != nil:
 		return operand{node: l.matVec(left.matrix, right.node)}

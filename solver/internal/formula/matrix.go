@@ -18,6 +18,7 @@ type matrix struct {
 	left, right *matrix // for a product
 	base        *matrix // for factor times base
 	factor      factor
+	depth       int     // of the products and multiples under it
 	flipped     *matrix // for a transpose, what it is the transpose of
 }
 
@@ -50,13 +51,13 @@ func (m *matrix) transpose() *matrix {
 
 func (m *matrix) scaled(f factor, source *syntax) *matrix {
 	s := lazyMatrix(m.rows, m.cols, source, func() *linop.Matrix { return m.entries().Map(f.apply) })
-	s.base, s.factor = m, f
+	s.base, s.factor, s.depth = m, f, m.depth+1
 	return s
 }
 
 func (m *matrix) times(right *matrix, source *syntax) *matrix {
 	p := lazyMatrix(m.rows, right.cols, source, func() *linop.Matrix { return linop.Product(m.entries(), right.entries()) })
-	p.left, p.right = m, right
+	p.left, p.right, p.depth = m, right, m.depth+right.depth+1
 	return p
 }
 

@@ -63,7 +63,7 @@ func (e *Expr) Analyze(n int, box Box, maximize bool) (*Analysis, error) {
 		Convex:       found.strength == full,
 		Linear:       inner.degree <= 1,
 		Quadratic:    inner.degree <= 2,
-		SumOfSquares: isSumOfSquares(inner, 1),
+		SumOfSquares: isSumOfSquares(inner),
 	}
 	if a.Global {
 		a.Reason = p.peelingText(root, l)
@@ -157,7 +157,7 @@ func (p *prover) outer(root *node, l layer, offset float64) func(float64) float6
 
 // floor bounds v from below, where that is cheap.
 func (p *prover) floor(v *node) float64 {
-	if p.n <= tightUpTo || v.op == opSumSq || v.op == opQuad || isSumOfSquares(v, 1) {
+	if p.n <= tightUpTo || v.op == opSumSq || v.op == opQuad || isSumOfSquares(v) {
 		return p.hull(v).lo
 	}
 	return -inf

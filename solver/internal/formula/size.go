@@ -84,17 +84,14 @@ func (e *Expr) findSize() *failure {
 // smallSize returns a small number of variables for a formula that takes many. If it uses x as a whole,
 // that is at least 3, since with fewer much is true that does not hold in general.
 func (e *Expr) smallSize() int {
-	const everyUpTo = 16
-	n := 1
-	if e.usesWholeVector() {
-		n = 3
-	}
-	for ; n <= everyUpTo; n++ {
+	const oneByOne = 16
+	least := e.leastSize()
+	for n := least; n <= least+oneByOne; n++ {
 		if e.accepts(n) {
 			return n
 		}
 	}
-	low, high := everyUpTo, 2*everyUpTo
+	low, high := least+oneByOne, 2*(least+oneByOne)
 	for high < probeSize && !e.accepts(high) {
 		low, high = high, min(2*high, probeSize)
 	}
@@ -108,14 +105,20 @@ func (e *Expr) smallSize() int {
 	return high
 }
 
-func (e *Expr) usesWholeVector() bool {
+// leastSize is where smallSize starts: past the last element of x that the formula picks by a fixed index.
+func (e *Expr) leastSize() int {
 	root, _ := e.lower(newBuilder(), probeSize, false)
+	least := 1
 	for _, v := range ordered(root) {
 		for _, arg := range v.args {
-			if arg.op == opVariable && (v.op != opSlice || v.start > probeSize/2 || v.size > probeStep) {
-				return true
+			switch {
+			case arg.op != opVariable:
+			case v.op != opSlice || v.start > probeSize/2 || v.size > probeStep:
+				least = max(least, 3)
+			default:
+				least = max(least, v.start+1)
 			}
 		}
 	}
-	return false
+	return least
 }

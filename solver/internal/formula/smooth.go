@@ -47,14 +47,7 @@ func excess(t, width float64) float64 {
 
 // kinked reports whether v may have a kink in the box.
 func (r *ranges) kinked(v *node) bool {
-	switch {
-	case v.op == opMax || v.op == opMaxPair || v.fn == absFn:
-		return true
-	case v.fn == sqrtFn:
-		return isSumOfSquares(v.args[0], 1) && r.hull(v.args[0]).lo == 0 ||
-			v.args[0].op == opQuad && r.hull(v.args[0]).lo == 0
-	}
-	return false
+	return v.op == opMax || v.op == opMaxPair || v.fn == absFn || v.fn == sqrtFn && r.isSquaredNorm(v.args[0])
 }
 
 func (t *Tape) width(s *slot) float64 {

@@ -100,7 +100,7 @@ func (e *Expr) Compile(n int, box Box) (*Tape, error) {
 
 func compile(root *node, n int, r *ranges) *Tape {
 	nodes := ordered(root)
-	t := &Tape{n: n, sumOfSquares: isSumOfSquares(root, 1)}
+	t := &Tape{n: n, sumOfSquares: isSumOfSquares(root)}
 	t.x = newSlot(&node{op: opVariable, size: n})
 	t.x.value = make([]float64, n)
 	slots := make(map[*node]*slot, len(nodes))

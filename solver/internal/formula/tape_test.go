@@ -321,6 +321,8 @@ func TestDerivativesOnTheEdge(t *testing.T) {
 		x, want []float64
 	}{
 		{"norm(x)", []float64{0, 0}, []float64{0, 0}},
+		{"sqrt(quad(x, M)/2)", []float64{0, 0, 0}, []float64{0, 0, 0}},
+		{"sqrt(x^2 - 1)", []float64{1}, []float64{inf}},
 		{"sum(x^1.5 + x)", []float64{0, 4}, []float64{1, 4}},
 		{"sum(sqrt(x))", []float64{0, 4}, []float64{inf, 0.25}},
 		{"f(a) = sum(sqrt(a*[0, 1]) + ([0, 1]*a)^0.25)", []float64{1}, []float64{0.75}},

@@ -46,7 +46,7 @@ func withEachKernel(t *testing.T, f func(t *testing.T)) {
 func TestProducts(t *testing.T) {
 	withEachKernel(t, func(t *testing.T) {
 		r := rand.New(rand.NewPCG(1, 1))
-		sizes := [][2]int{{4001, 83}, {200, 37}}
+		sizes := [][2]int{{9001, 83}, {200, 37}}
 		for cols := 1; cols <= 26; cols++ {
 			sizes = append(sizes, [2]int{1 + r.IntN(11), cols})
 		}
@@ -76,6 +76,22 @@ func TestProducts(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestNormalProductOfAWideMatrix(t *testing.T) {
+	const rows, cols, entries = 30_000, cachedColumns + 1, 120_000
+	r := rand.New(rand.NewPCG(6, 6))
+	is, js := make([]int, entries), make([]int, entries)
+	for k := range is {
+		is[k], js[k] = r.IntN(rows), r.IntN(cols)
+	}
+	m, x, w := FromTriplets(rows, cols, is, js, normals(r, entries)), normals(r, cols), normals(r, rows)
+	got, want, y := make([]float64, cols), make([]float64, cols), make([]float64, rows)
+	m.Each(func(i, j int, v float64) { y[i] += v * x[j] })
+	m.Each(func(i, j int, v float64) { want[j] += v * w[i] * y[i] })
+	if new(Multiplier).Normal(got, m, w, x); !floats.EqualApprox(got, want, 1e-12) || m.schedule().rowOf == nil {
+		t.Error("the product is wrong, or the rows were not sorted")
+	}
 }
 
 func product(a, b mat.Matrix) *mat.Dense {

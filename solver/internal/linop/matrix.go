@@ -21,6 +21,7 @@ type Matrix struct {
 	index      []uint32 // always below cols: the products rely on it and check no bounds
 	value      []float64
 	definite   atomic.Int32 // a Definiteness, once it is known
+	scheduled  atomic.Pointer[schedule]
 }
 
 // NewDense returns the matrix with the given values, row by row. It keeps the slice.

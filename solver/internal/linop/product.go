@@ -32,6 +32,7 @@ type Multiplier struct {
 	dst, x, w []float64
 	scale     float64
 	partial   []float64 // a sum over its rows for each part but the first
+	byRow     []float64 // room for a number for each row
 	gram      gramTask
 }
 
@@ -45,7 +46,7 @@ func (p *Multiplier) MulT(dst []float64, m *Matrix, y []float64) {
 	p.run(mulT, m, dst[:m.cols], nil, y[:m.rows], 1)
 }
 
-// Normal sets dst to mᵀ·diag(w)·m·x in one pass over m. A w of length 1 stands for every row.
+// Normal sets dst to mᵀ·diag(w)·m·x, reading m from memory once. A w of length 1 stands for every row.
 func (p *Multiplier) Normal(dst []float64, m *Matrix, w, x []float64) {
 	w, scale := rowWeights(m, w)
 	p.run(normal, m, dst[:m.cols], x[:m.cols], w, scale)
@@ -69,6 +70,9 @@ func (p *Multiplier) run(op operation, m *Matrix, dst, x, w []float64, scale flo
 	grain := denseGrain
 	if m.Sparse() {
 		grain = sparseGrain
+		if s := m.schedule(); s.rowOf != nil || op == normal || op == squaresT {
+			p.byRow = grow(p.byRow, m.rows)
+		}
 	}
 	if op != mul {
 		grain = max(grain, m.cols) // each part clears and adds up a whole vector
@@ -82,11 +86,15 @@ func (p *Multiplier) run(op operation, m *Matrix, dst, x, w []float64, scale flo
 	for part := 1; op != mul && part < parts; part++ {
 		floats.Add(dst, p.partial[(part-1)*m.cols:part*m.cols])
 	}
+	p.m, p.dst, p.x, p.w = nil, nil, nil, nil // a pooled Multiplier must not keep them alive
 }
 
 // Do implements [Task].
 func (p *Multiplier) Do(part, parts int) {
 	m, dst := p.m, p.dst
+	if m.Sparse() {
+		m = m.schedule().Matrix
+	}
 	from, to := m.split(part, parts), m.split(part+1, parts)
 	if p.op != mul {
 		if part > 0 {
@@ -94,23 +102,17 @@ func (p *Multiplier) Do(part, parts int) {
 		}
 		clear(dst)
 	}
-	switch sparse := m.Sparse(); {
-	case p.op == squaresT && sparse:
-		m.sparseSquares(dst, p.w, p.scale, from, to)
-	case p.op == squaresT:
-		m.denseSquares(dst, p.w, p.scale, from, to)
-	case p.op == mul && sparse:
-		m.sparseMul(dst, p.x, from, to)
+	switch {
+	case m.Sparse():
+		p.doSparse(p.m.schedule(), dst, from, to)
 	case p.op == mul:
 		m.denseMul(dst, p.x, from, to)
-	case p.op == mulT && sparse:
-		m.sparseMulT(dst, p.w, from, to)
 	case p.op == mulT:
 		m.denseMulT(dst, p.w, from, to)
-	case sparse:
-		m.sparseNormal(dst, p.x, p.w, p.scale, from, to)
-	default:
+	case p.op == normal:
 		m.denseNormal(dst, p.x, p.w, p.scale, from, to)
+	default:
+		m.denseSquares(dst, p.w, p.scale, from, to)
 	}
 }
 

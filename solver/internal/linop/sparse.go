@@ -11,10 +11,16 @@ func element(p unsafe.Pointer, k uintptr) *float64 { return (*float64)(unsafe.Ad
 
 func column(p unsafe.Pointer, k uintptr) uintptr { return uintptr(*(*uint32)(unsafe.Add(p, 4*k))) }
 
-func (m *Matrix) sparseMul(dst, x []float64, from, to int) {
+// Overlap reports whether a and b share memory.
+func Overlap(a, b []float64) bool {
+	p, q := uintptr(base(a)), uintptr(base(b))
+	return p < q+8*uintptr(len(b)) && q < p+8*uintptr(len(a))
+}
+
+// gather sets dst to the products of x with rows from, from+1, ….
+func (m *Matrix) gather(dst, x []float64, from int) {
 	index, value, in := base(m.index), base(m.value), base(x)
 	k := uintptr(m.start[from])
-	dst = dst[from:to]
 	for i, next := range m.start[from+1:][:len(dst)] {
 		var even, odd float64
 		end := uintptr(next)
@@ -30,10 +36,10 @@ func (m *Matrix) sparseMul(dst, x []float64, from, to int) {
 	}
 }
 
-func (m *Matrix) sparseMulT(dst, y []float64, from, to int) {
+// scatter adds to dst rows from, from+1, …, each times its element of y.
+func (m *Matrix) scatter(dst, y []float64, from int) {
 	index, value, out := base(m.index), base(m.value), base(dst)
 	k := uintptr(m.start[from])
-	y = y[from:to]
 	for i, next := range m.start[from+1:][:len(y)] {
 		c := y[i]
 		for end := uintptr(next); k < end; k++ {
@@ -42,35 +48,15 @@ func (m *Matrix) sparseMulT(dst, y []float64, from, to int) {
 	}
 }
 
-func (m *Matrix) sparseNormal(dst, x, w []float64, scale float64, from, to int) {
-	index, value, in, out := base(m.index), base(m.value), base(x), base(dst)
-	first := uintptr(m.start[from])
-	for i, next := range m.start[from+1 : to+1] {
-		end, sum := uintptr(next), 0.0
-		for k := first; k < end; k++ {
-			sum += *element(value, k) * *element(in, column(index, k))
-		}
-		sum *= weight(w, scale, from+i)
-		for ; first < end; first++ {
-			*element(out, column(index, first)) += sum * *element(value, first)
-		}
-	}
-}
-
-func (m *Matrix) sparseSquares(dst, w []float64, scale float64, from, to int) {
+// scatterSquares is scatter with every entry squared.
+func (m *Matrix) scatterSquares(dst, y []float64, from int) {
 	index, value, out := base(m.index), base(m.value), base(dst)
 	k := uintptr(m.start[from])
-	for i, next := range m.start[from+1 : to+1] {
-		c := weight(w, scale, from+i)
+	for i, next := range m.start[from+1:][:len(y)] {
+		c := y[i]
 		for end := uintptr(next); k < end; k++ {
 			v := *element(value, k)
 			*element(out, column(index, k)) += c * v * v
 		}
 	}
-}
-
-// Overlap reports whether a and b share memory.
-func Overlap(a, b []float64) bool {
-	p, q := uintptr(base(a)), uintptr(base(b))
-	return p < q+8*uintptr(len(b)) && q < p+8*uintptr(len(a))
 }
