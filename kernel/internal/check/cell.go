@@ -45,12 +45,18 @@ type Func struct {
 }
 
 // Check type-checks a cell. The error is [Errors].
-func (n *Notebook) Check(source *Source) (*Cell, error) {
+func (n *Notebook) Check(source *Source) (_ *Cell, err error) {
 	s, err := n.parse(source)
 	if err != nil {
 		return nil, err
 	}
 	c := n.newCell(source)
+	defer func() {
+		if value := recover(); value != nil {
+			c.Discard()
+			err = Errors{{source.At(0), fmt.Sprintf("entroprox cannot check this cell, which is a fault in entroprox (%v)", value)}}
+		}
+	}()
 	defs := indexDefinitions(s)
 	faults := append(c.addImports(s.imports), c.checkDeclarations(s, defs)...)
 	if len(faults) == 0 {

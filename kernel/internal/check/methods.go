@@ -31,14 +31,15 @@ func spareMethods(decls []ast.Decl) (spares []ast.Decl) {
 		if spec.TypeParams == nil || spec.Assign.IsValid() || spec.Name.Name == "_" || cannotHaveMethods(spec.Type) {
 			continue
 		}
+		ident := func(name string) *ast.Ident { return &ast.Ident{NamePos: spec.Pos(), Name: name} }
 		for i := range spareCount {
-			receiver := &ast.IndexListExpr{X: ast.NewIdent(spec.Name.Name)}
+			receiver := &ast.IndexListExpr{X: ident(spec.Name.Name)}
 			for range spec.TypeParams.NumFields() {
-				receiver.Indices = append(receiver.Indices, ast.NewIdent("_"))
+				receiver.Indices = append(receiver.Indices, ident("_"))
 			}
 			spares = append(spares, &ast.FuncDecl{
 				Recv: &ast.FieldList{List: []*ast.Field{{Type: receiver}}},
-				Name: ast.NewIdent(fmt.Sprint(sparePrefix, i)),
+				Name: ident(fmt.Sprint(sparePrefix, i)),
 				Type: &ast.FuncType{Params: &ast.FieldList{}},
 				Body: &ast.BlockStmt{},
 			})

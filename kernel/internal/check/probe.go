@@ -101,6 +101,7 @@ func statementStart(tokens []Token) (offset int) {
 func (n *Notebook) probe(source *Source, s *syntax, offset int) *Probe {
 	c := n.newCell(source)
 	defer c.Discard()
+	defer func() { _ = recover() }() // broken code costs a completion, not the kernel
 	c.Info.Scopes = map[ast.Node]*types.Scope{}
 	defs := indexDefinitions(s)
 	c.addImports(s.imports)

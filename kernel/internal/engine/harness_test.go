@@ -116,3 +116,9 @@ func (s *session) fails(source, kind string, parts ...string) {
 		}
 	}
 }
+
+func (s *session) peekStderr() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.stderr.String()
+}

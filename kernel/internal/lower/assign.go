@@ -166,7 +166,7 @@ func (f *function) later(e *ast.CallExpr) value {
 	var args []value
 	if name := f.builtinName(e); name != "" {
 		var params []*types.Var
-		for _, arg := range f.exprs(e.Args) {
+		for _, arg := range f.builtinArgs(name, e) {
 			if isNil(arg) {
 				arg = f.zero(anyType)
 			}

@@ -33,8 +33,7 @@ func (f *function) builtin(name string, e *ast.CallExpr) []value {
 		}
 		return []value{f.make(f.typeOf(e), sizes)}
 	}
-	args := f.exprs(e.Args)
-	f.at(e.Pos())
+	args := f.builtinArgs(name, e)
 	var result value
 	switch name {
 	case "len", "cap":
@@ -64,13 +63,21 @@ func (f *function) builtin(name string, e *ast.CallExpr) []value {
 	return []value{result}
 }
 
+func (f *function) builtinArgs(name string, e *ast.CallExpr) []value {
+	args := f.exprs(e.Args)
+	if f.at(e.Pos()); name == "recover" {
+		return []value{f.frame()}
+	}
+	return args
+}
+
 // effect lowers the built-in functions that may stand in a go or defer statement.
 func (f *function) effect(name string, args []value) []value {
 	switch name {
 	case "panic":
 		f.help(rt.Throw, []value{f.convert(args[0], anyType)})
 	case "recover":
-		return f.help(rt.Recover, []value{f.frame()}, anyType)
+		return f.help(rt.Recover, args, anyType)
 	case "close":
 		f.help(f.chanOps(args[0].typ).Close, args)
 	case "delete":
@@ -114,6 +121,9 @@ func (f *function) size(name string, x value) value {
 		return f.help(f.chanOps(x.typ).Len, []value{x}, intType)[0]
 	case is[*types.Chan](x.typ):
 		return f.help(f.chanOps(x.typ).Cap, []value{x}, intType)[0]
+	}
+	if is[*types.Array](pointee(x.typ)) {
+		f.discard(x)
 	}
 	return f.measure(name, x)
 }
@@ -182,6 +192,9 @@ func (f *function) complexPart(z value, i int, t types.Type) value {
 
 func (f *function) unsafeBuiltin(name string, args []value, t types.Type) value {
 	size := func(n uintptr) value { return f.fixed(t, func(v reflect.Value) { v.SetUint(uint64(n)) }) }
+	if isNil(args[0]) {
+		args[0] = f.zero(types.NewPointer(types.Typ[types.Byte]))
+	}
 	switch {
 	case name == "Sizeof":
 		return size(f.real(args[0].typ).Size())

@@ -28,6 +28,9 @@ type callee struct {
 func (f *function) call(e *ast.CallExpr) []value {
 	f.hoist(append([]ast.Expr{e.Fun}, e.Args...)...)
 	if f.source.info.Types[e.Fun].IsType() {
+		if c := f.source.info.Types[e.Args[0]].Value; c != nil && has(f.typeOf(e.Fun), types.IsNumeric) {
+			return []value{f.constant(c, f.typeOf(e.Fun))} // to a type parameter
+		}
 		x := f.expr(e.Args[0])
 		f.at(e.Pos())
 		return []value{f.explicit(x, f.typeOf(e.Fun))}

@@ -69,8 +69,11 @@ func (f *function) forStmt(s *ast.ForStmt, name types.Object) {
 }
 
 func (f *function) rangeStmt(s *ast.RangeStmt, name types.Object) {
+	hasEffects := f.hasEffects(s.X)
 	x := f.evaluate(s.X)
-	f.at(s.X.Pos())
+	if f.at(s.X.Pos()); hasEffects && is[*types.Array](x.typ) {
+		f.discard(x) // otherwise only its length may be used
+	}
 	if is[*types.Signature](x.typ) {
 		f.rangeFunc(s, name, x)
 		return

@@ -176,7 +176,7 @@ func Recover(frame *Frame) any {
 
 // runDeferred runs a frame's deferred calls, and returns the panic that is left.
 func (g *goroutine) runDeferred(frame *Frame, p *Panic) *Panic {
-	scope := g.scope
+	scope, recoverable := g.scope, frame.recoverable
 	defer func() { g.scope = scope }()
 	for len(frame.deferred) > 0 {
 		last := len(frame.deferred) - 1
@@ -185,7 +185,9 @@ func (g *goroutine) runDeferred(frame *Frame, p *Panic) *Panic {
 		if scope.stopped {
 			g.scope = scope.forCleanup()
 		}
-		g.offered = p
+		if g.offered, frame.recoverable = p, recoverable; p != nil {
+			frame.recoverable = nil // for "defer recover()", the frame's own panic hides it
+		}
 		later := g.try(call)
 		g.offered = nil
 		if later != nil && (p == nil || p.Stopped() == nil) {
