@@ -13,6 +13,9 @@ func (c *Cell) checkDeclarations(s *syntax, defs definitions) (faults Errors) {
 		return nil
 	}
 	for _, decl := range s.decls {
+		if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body == nil {
+			faults = append(faults, c.errorAt(fn.Name, "missing function body"))
+		}
 		for _, name := range declaredBy(decl) {
 			if at := defs.byName[name.Name]; len(at) > 0 {
 				faults = append(faults, c.errorAt(defs.stmts[at[0]], "%s redeclared in this cell", name.Name))
@@ -192,7 +195,9 @@ func withoutTypes(decls []ast.Decl, names map[string]bool) (rest []ast.Decl) {
 			trimmed.Specs = slices.DeleteFunc(slices.Clone(group.Specs), func(spec ast.Spec) bool {
 				return names[spec.(*ast.TypeSpec).Name.Name]
 			})
-			decl = &trimmed
+			if decl = &trimmed; len(trimmed.Specs) == 0 {
+				continue
+			}
 		}
 		rest = append(rest, decl)
 	}

@@ -99,8 +99,8 @@ func (n *Notebook) pass(decls []ast.Decl, resolve func(string) types.Object, inf
 		return true
 	})
 	// All cells share one *Package, or they could not see each other's
-	// unexported fields. Only its scope is new.
-	*n.Package = *types.NewPackage("main", "main")
+	// unexported fields. Its scope is emptied in place, since go/types tells a
+	// top-level type by its parent scope's address.
 	*n.Package.Scope() = *types.NewScope(outer, token.NoPos, token.NoPos, "cell")
 
 	config := types.Config{IgnoreFuncBodies: !bodies, Error: func(err error) {

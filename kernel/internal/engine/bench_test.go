@@ -18,16 +18,19 @@ var kernels = map[string]string{
 	"Rosenbrock": `func Kernel(x []float64) float64 {
 		sum := 0.0
 		for i := 0; i < len(x)-1; i++ {
-			a, b := x[i+1]-x[i]*x[i], 1-x[i]
+			a := x[i+1] - x[i]*x[i]
+			b := 1 - x[i]
 			sum += 100*a*a + b*b
 		}
 		return sum
 	}`,
 	"MatrixProduct": `func Kernel(x []float64) float64 {
 		const n = 20
-		a, c := make([][]float64, n), make([][]float64, n)
+		a := make([][]float64, n)
+		c := make([][]float64, n)
 		for i := 0; i < n; i++ {
-			a[i], c[i] = x[i:i+n], make([]float64, n)
+			a[i] = x[i : i+n]
+			c[i] = make([]float64, n)
 		}
 		for i := 0; i < n; i++ {
 			for j := 0; j < n; j++ {

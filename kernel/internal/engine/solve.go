@@ -24,7 +24,7 @@ func (e *Engine) supervised(solve solveFunc) solveFunc {
 	return func(f *solver.Function, x0 []float64, opts ...solver.Option) (*solver.Result, error) {
 		ctx, line := rt.Context(), progressLine{engine: e}
 		result, err := solve(f, x0, append([]solver.Option{solver.Context(ctx), solver.Observe(line.update)}, opts...)...)
-		line.finish(result)
+		line.finish()
 		if ctx.Err() != nil && result != nil && rt.Interrupted() {
 			result.Status = solver.Interrupted // a cell's function may have unwound first
 			e.keepInterrupted(result)
@@ -88,9 +88,9 @@ func (l *progressLine) update(it solver.Iterate) {
 	l.out.Display(l.id, text)
 }
 
-func (l *progressLine) finish(result *solver.Result) {
-	if l.out != nil && result != nil {
-		l.out.Update(l.id, display.Text(fmt.Sprintf("ended: step %d, f = %.10g, %d evaluations, %.1f s",
-			result.Iterations, result.F, result.Evaluations, result.Time.Seconds())))
+// finish empties the line: the result says the rest.
+func (l *progressLine) finish() {
+	if l.out != nil {
+		l.out.Update(l.id, display.Text(""))
 	}
 }
