@@ -8,12 +8,13 @@ type builder struct {
 	nodes map[nodeKey][]*node
 	count int
 	sums  map[*node][]*node // sums of numbers that vary, by their first term
+	calls map[*node]*syntax // the calls in the outermost formula, by their results
 	// If the box is known, fixed variables become constants and kinks outside it disappear.
 	box *ranges
 }
 
 func newBuilder() *builder {
-	return &builder{nodes: map[nodeKey][]*node{}, sums: map[*node][]*node{}}
+	return &builder{nodes: map[nodeKey][]*node{}, sums: map[*node][]*node{}, calls: map[*node]*syntax{}}
 }
 
 func (b *builder) intern(v *node) *node {
@@ -124,6 +125,9 @@ func (b *builder) sumOfNumbers(factors []factor, args []*node) *node {
 func (b *builder) mul(u, v *node) *node {
 	for range 2 {
 		if c, ok := u.number(); ok {
+			if d, ok := v.number(); ok && min(c, d) == -inf && max(c, d) == 0 { // x*log(x), with x fixed at 0
+				return b.number(0)
+			}
 			return b.scale(factor{c, 1}, v)
 		}
 		if v.fn == logFn && v.args[0] == u {

@@ -11,7 +11,8 @@ type describer struct {
 	params []string
 	hole   *node // printed as its name
 	name   string
-	budget int // nodes still to be printed; the rest become an ellipsis
+	calls  map[*node]*syntax // printed as the user wrote them
+	budget int               // nodes still to be printed; the rest become an ellipsis
 }
 
 const describedNodes = 60
@@ -64,6 +65,9 @@ var reductionNames = map[op]string{opSum: "sum", opSumSq: "sumsq", opProd: "prod
 func (d *describer) syntax(v *node) *syntax {
 	if v == d.hole {
 		return word(d.name)
+	}
+	if call := d.calls[v]; call != nil {
+		return call
 	}
 	if d.budget--; d.budget < 0 {
 		return word("…")

@@ -20,7 +20,7 @@ type lowering struct {
 	n       int
 	parsing bool // constants are still to be checked, and stored in the tree
 	params  []*node
-	calls   map[call]*node
+	results map[call]*node
 	depth   int
 	steps   int
 }
@@ -32,7 +32,7 @@ type call struct {
 
 // lower returns the graph of e for n variables.
 func (e *Expr) lower(b *builder, n int, parsing bool) (root *node, failed *failure) {
-	l := &lowering{builder: b, n: n, parsing: parsing, calls: map[call]*node{}}
+	l := &lowering{builder: b, n: n, parsing: parsing, results: map[call]*node{}}
 	failed = attempt(func() {
 		root = l.body(e, l.spread(e, b.variable(n)))
 		if root.size != 1 {
@@ -339,7 +339,7 @@ func (l *lowering) call(s *syntax) *node {
 		args[i] = l.vector(arg)
 	}
 	key := call{s.callee, (&node{args: args}).key().numbers}
-	if result := l.calls[key]; result != nil {
+	if result := l.results[key]; result != nil {
 		return result
 	}
 	if want := len(s.callee.params); len(args) != want {
@@ -352,12 +352,15 @@ func (l *lowering) call(s *syntax) *node {
 	if l.depth++; l.depth > MaxNesting {
 		fail(s.offset, "calls are nested more than %d deep", MaxNesting)
 	}
-	if failed := attempt(func() { l.calls[key] = l.body(s.callee, args) }); failed != nil {
+	if failed := attempt(func() { l.results[key] = l.body(s.callee, args) }); failed != nil {
 		if failed.offset = s.offset; len(failed.message) < 300 {
 			failed.message = "in " + s.text + ": " + failed.message
 		}
 		panic(failed)
 	}
-	l.depth--
-	return l.calls[key]
+	result := l.results[key]
+	if l.depth--; l.depth == 0 && result.degree > 1 && l.calls[result] == nil {
+		l.calls[result] = s
+	}
+	return result
 }

@@ -157,7 +157,7 @@ func (p *prover) outer(root *node, l layer, offset float64) func(float64) float6
 
 // floor bounds v from below, where that is cheap.
 func (p *prover) floor(v *node) float64 {
-	if p.n <= tightUpTo || v.op == opSumSq || v.op == opQuad || isSumOfSquares(v) {
+	if p.n <= tightUpTo && v.degree != 2 || v.op == opQuad || isSumOfSquares(v) {
 		return p.hull(v).lo
 	}
 	return -inf
@@ -175,6 +175,12 @@ func (p *prover) peelingText(root *node, l layer) string {
 	}
 	if rootWay := l.way * l.trend; l.v == l.under && p.onlyScales(root, l.under) && p.has(root, rootWay) {
 		return p.stated(root, rootWay)
+	}
+	if l.v.op == opVariable {
+		return p.monotoneText(root, l.under, l.trend)
+	}
+	if f, rest := multiple(root); rest == l.under && f == minus {
+		return core
 	}
 	return p.monotoneText(root, l.under, l.trend) + ", and " + core
 }

@@ -32,6 +32,7 @@ func TestAnalyze(t *testing.T) {
 		{"sumsq(exp(A@x) - y)", free, false, "sumsq(exp(A@x) - y)", "squares"},
 		{"sumsq(x - w) + norm(x, 1)", orthant, false, "sumsq(x - w) + sum(x)", "global convex quadratic"},
 		{"sumsq(x - w) + norm(x, 1)", free, false, "sumsq(x - w) + sum(abs(x))", "global convex kink"},
+		{"f(u, v) = u^2 + v*log(v)", Box{Upper: []float64{inf, 0}}, false, "u", "global convex linear quadratic"},
 
 		// An outer function stays if it is flat in places, turns, or is undefined for some of its argument's values.
 		{"max(sumsq(x - w), 1)", free, false, "max(sumsq(x - w), 1)", "global convex kink"},
@@ -61,6 +62,9 @@ func TestAnalyze(t *testing.T) {
 			t.Errorf("%s\n got %s %v %q\nwant %s [%s]", c.text, got, flags, a.Reason, c.inner, c.flags)
 		}
 		x := []float64{1.5, 0.7, 2.2}[:n]
+		for i, upper := range c.box.Upper {
+			x[i] = min(x[i], upper)
+		}
 		want, _ := e.Eval(x)
 		inner, _ := a.Inner.Eval(x)
 		if got := a.Outer(inner); !(math.Abs(got-want) <= 1e-13*math.Abs(want)) || inner < a.Floor {

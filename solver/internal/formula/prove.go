@@ -39,16 +39,16 @@ type prover struct {
 	n      int
 	params []string
 
-	proofs    map[claim]proof
-	domains   map[*node]domain
-	lineages  map[*node]lineage
-	slopes    map[[2]*node]slope
-	fractions map[*node]*node
-	logs      map[*node]*node
-	degrees   map[claim]float64
-	roots     map[claim]bool
-	hessians  map[*node]linop.Definiteness
-	unchecked *matrix // one that was too large to check
+	proofs     map[claim]proof
+	domains    map[*node]domain
+	lineages   map[*node]lineage
+	slopes     map[[2]*node]slope
+	fractions  map[*node]*node
+	logs       map[*node]*node
+	degrees    map[claim]float64
+	roots      map[claim]bool
+	expansions map[*node]expansion
+	unchecked  *matrix // one that was too large to check
 }
 
 // prover lowers e for a box, and returns its root.
@@ -61,9 +61,9 @@ func (e *Expr) prover(n int, box Box, effort linop.Effort) (*prover, *node, erro
 		builder: newBuilder(), ranges: r, n: n, params: e.params,
 		proofs: map[claim]proof{}, domains: map[*node]domain{}, lineages: map[*node]lineage{}, slopes: map[[2]*node]slope{},
 		fractions: map[*node]*node{}, logs: map[*node]*node{}, degrees: map[claim]float64{}, roots: map[claim]bool{},
-		hessians: map[*node]linop.Definiteness{},
+		expansions: map[*node]expansion{},
 	}
-	p.builder.box, r.effort, r.equivalent = r, effort, p.partialFractions
+	p.builder.box, r.effort, r.narrow = r, effort, p.refine
 	root, err := e.graphFor(p.builder, n)
 	return p, root, err
 }
@@ -172,12 +172,15 @@ func (p *prover) byMonotonicity(v *node, way float64) proof {
 	result.why = func() string {
 		// Constant factors and offsets read better as part of the outer function.
 		inner, innerWay := result.inner, result.innerWay
-		for inner.op == opLinear && inner.degree > 1 {
+		for inner.op == opLinear {
 			next := p.source(inner)
 			if next == nil || !p.onlyScales(inner, next) || !p.has(next, innerWay*p.slope(inner, next).trend()) {
 				break
 			}
 			inner, innerWay = next, innerWay*p.slope(inner, next).trend()
+		}
+		if inner.op == opVariable {
+			return p.monotoneText(v, inner, way*innerWay)
 		}
 		return p.monotoneText(v, inner, way*innerWay) + ", and " + p.justified(inner, innerWay)
 	}
@@ -185,13 +188,15 @@ func (p *prover) byMonotonicity(v *node, way float64) proof {
 }
 
 func (p *prover) text(v *node) string {
-	return brief((&describer{params: p.params, budget: describedNodes}).syntax(v))
+	return brief((&describer{params: p.params, budget: describedNodes, calls: p.calls}).syntax(v))
 }
 
 // textOf prints v as a function of u, which it calls t, or s if t is taken.
 func (p *prover) textOf(v, u *node) string {
 	d := &describer{params: p.params, budget: describedNodes, hole: u, name: "t"}
-	if slices.Contains(p.params, "t") && p.text(u) != "t" {
+	if u.op == opVariable {
+		d.hole = nil
+	} else if slices.Contains(p.params, "t") && p.text(u) != "t" {
 		d.name = "s"
 	}
 	return brief(d.syntax(v))

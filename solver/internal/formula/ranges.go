@@ -24,8 +24,8 @@ type ranges struct {
 	known    map[*node][]interval
 	profiles map[*node]profile
 	effort   linop.Effort
-	// equivalent, if set, may give another form of a node, whose range can be tighter.
-	equivalent func(*node) *node
+	// narrow, if set, may improve on the range of a node.
+	narrow func(*node, []interval) []interval
 }
 
 func newRanges(n int, box Box) (*ranges, error) {
@@ -71,6 +71,9 @@ func (r *ranges) sign(v *node) float64 { return r.hull(v).sign() }
 func (r *ranges) of(v *node) []interval {
 	if r.known[v] == nil {
 		all := r.compute(v)
+		if r.narrow != nil {
+			all = r.narrow(v, all)
+		}
 		if !slices.ContainsFunc(all, func(a interval) bool { return a != all[0] }) {
 			all = []interval{all[0]}
 		}
@@ -109,13 +112,7 @@ func (r *ranges) compute(v *node) []interval {
 	case opMul:
 		return pairwise(r.of(v.args[0]), r.of(v.args[1]), interval.times)
 	case opDiv:
-		quotient := pairwise(r.of(v.args[0]), r.of(v.args[1]), interval.over)
-		if r.equivalent != nil {
-			if other := r.equivalent(v); other != nil {
-				return pairwise(quotient, r.of(other), interval.meet)
-			}
-		}
-		return quotient
+		return pairwise(r.of(v.args[0]), r.of(v.args[1]), interval.over)
 	case opPow:
 		if r.sign(v.args[0]) > 0 {
 			return []interval{notNegative}

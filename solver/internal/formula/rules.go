@@ -217,31 +217,6 @@ func (p *prover) quadraticOfAffine(v *node, way float64) proof {
 	return proof{}
 }
 
-// Limits on byHessian: the variables, and the number of expressions for which it is tried.
-const maxHessianSize, maxHessians = 400, 16
-
-// byHessian checks the constant Hessian of a quadratic that the other rules cannot take apart, such as x² + xy + y².
-func (p *prover) byHessian(v *node, way float64) proof {
-	if v.degree != 2 || v.size > 1 || v.op != opLinear && v.op != opSum || p.n > maxHessianSize || len(v.args) == 1 && v.op == opLinear {
-		return proof{}
-	}
-	kind, done := p.hessians[v]
-	if !done && len(p.hessians) < maxHessians {
-		t, hessian := compile(v, p.n, p.ranges), make([]float64, p.n*p.n)
-		t.Value(make([]float64, p.n))
-		if t.Hessian(hessian); firstNonFinite(hessian) < 0 {
-			kind = linop.NewDense(p.n, p.n, hessian).SymmetricPart().Definiteness(p.effort)
-		}
-		p.hessians[v] = kind
-	}
-	if kind != wanted(way) {
-		return proof{}
-	}
-	return proved(full, func() string {
-		return fmt.Sprintf("%s is quadratic, with a %s semidefinite Hessian", p.text(v), either(way, "positive", "negative"))
-	})
-}
-
 // ratio uses that a/b ≤ t is a − t·b ≤ 0 where b > 0. If a − t·b is convex for every value t that the ratio
 // takes, the level sets are convex, and a stationary point of the ratio is one of a − t·b.
 func (p *prover) ratio(v *node, way float64) proof {

@@ -24,7 +24,7 @@ type Shape struct {
 func (s Shape) String() string { return s.Verdict + ": " + s.Reason }
 
 // Shape proves what it can about e over a box in n variables; an n of 0 stands for [Expr.Size].
-// If it proves nothing, it samples segments in the box for a counterexample to quasi-convexity.
+// Unless it proves quasi-convexity, it samples segments in the box for a counterexample.
 func (e *Expr) Shape(n int, box Box) (Shape, error) {
 	assumed := ""
 	if n == 0 {
@@ -61,16 +61,35 @@ func (e *Expr) Shape(n int, box Box) (Shape, error) {
 		s.Reason += assumed
 		return s, nil
 	}
-	// Concave and quasi-convex together is the class of the paper's h∘g in one variable; say both.
 	s.Reason, s.Declared = shown.why(), up.declared && s.QuasiConvex || down.declared && s.QuasiConcave
-	if s.Verdict == "concave" && s.QuasiConvex {
+	// Someone who minimises wants to know about quasi-convexity, whatever else holds.
+	switch trend := p.trendInX(root); {
+	case trend != 0 && s.Convex != s.Concave:
+		s.Reason = fmt.Sprintf("%s is %s, and so quasi-linear; %s", p.text(root), trendWord(trend), s.Reason)
+	case s.Verdict == "concave" && s.QuasiConvex:
 		s.Reason += "; it is also quasi-convex, since " + up.why()
+	case !s.QuasiConvex:
+		if s.Counterexample, _ = findCounterexample(root, n, p.ranges); s.Counterexample != nil {
+			s.Reason += "; it is not quasi-convex: " + s.Counterexample.String()
+		}
 	}
 	if p.domain(root) == convexPart {
 		s.Reason += "; this holds where it is defined, which is a convex set that may not fill the bounds"
 	}
 	s.Reason += assumed
 	return s, nil
+}
+
+// trendInX returns 1 or -1 if v is a function of one variable that never falls or never rises, and otherwise 0.
+func (p *prover) trendInX(v *node) float64 {
+	trend := 1.0
+	for ; p.source(v) != nil; v = p.source(v) {
+		trend *= p.slope(v, p.source(v)).trend()
+	}
+	if v.op != opVariable {
+		return 0
+	}
+	return trend
 }
 
 func (p *prover) refute(root *node) Shape {

@@ -93,6 +93,15 @@ func TestShape(t *testing.T) {
 		{"2 - prod(x)/120", orthant, "quasi-convex", ""},
 		{"f(u, v) = max(log(1 + u^2), atan(v))", free, "quasi-convex", "largest"},
 
+		{"f(u, v) = sqrt(u) + sqrt(v)", orthant, "concave", "not quasi-convex"},
+		{"h(t) = 1 - exp(-t)", free, "concave", "1 - exp(-t) is increasing"},
+		{"f(u, v) = log(1 + (u - 2)^2 + (v + 0.5)^2 + (u - 2)*(v + 0.5))", free, "quasi-convex", ""},
+		{"f(u, v) = -1/(2 + u^2 - 2*u*v + v^2 + 2*u - 2*v)", free, "quasi-convex", ""},
+		{"f(u, v) = -1/(2 + u^2 - 2*u*v + v^2 + 2*u - 2.001*v)", free, "unknown", "pole"},
+		{"f(u, v) = -1/(2e6 + u^2 - 2000*u + 0.001*v)", free, "unknown", "pole"},
+		{"f(u, v) = -1/(2 + u^2 + v)", free, "not quasi-convex", ""},
+		{"f(u, v) = -1/(0.9 + u^2 - 2*u + v^2)", free, "not quasi-convex", ""},
+
 		// What holds depends on the box.
 		{"f(t) = t^3", orthant, "convex", "within the bounds"},
 		{"f(t) = t^3", free, "quasi-linear", ""},
@@ -119,5 +128,15 @@ func TestShape(t *testing.T) {
 			t.Errorf("%s over %v\n got %v (%v)\nwant %s: …%s…", c.text, c.box, s, err, c.verdict, c.reason)
 		}
 		t.Logf("%s → %v", c.text, s)
+	}
+}
+
+func TestReasonsNameTheFunctionsCalled(t *testing.T) {
+	e, err := Parse("f(u, v) = h(g(u, v))", map[string]any{"h": mustParse(t, "log(1 + t)"), "g": mustParse(t, "g(p, q) = p^2 + (p - q)^2")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s, _ := e.Shape(0, free); s.String() != "quasi-convex: log(1 + t) is increasing, and g(u, v) is convex" {
+		t.Error(s)
 	}
 }

@@ -104,7 +104,7 @@ func compile(root *node, n int, r *ranges) *Tape {
 	t.x = newSlot(&node{op: opVariable, size: n})
 	t.x.value = make([]float64, n)
 	slots := make(map[*node]*slot, len(nodes))
-	stills := slices.ContainsFunc(r.box, interval.isPoint) || slices.ContainsFunc(nodes, func(v *node) bool { return v.size > 1 && slices.Contains(v.values, 0) })
+	stills := slices.ContainsFunc(r.box, interval.isPoint) || slices.ContainsFunc(nodes, func(v *node) bool { return slices.Contains(v.values, 0) })
 	for _, v := range nodes {
 		if v.op == opVariable {
 			slots[v] = t.x

@@ -119,7 +119,7 @@ func (g generator) formula(size, depth int) string {
 	number := g.pick("1", "2", "0.5", "3", "0.1", "-1", "-2")
 	if depth == 0 || g.IntN(8) == 0 {
 		return g.pick(map[int][]string{
-			1: {"x[0]", "x[1]", "x[-1]", "x[0]", "dot(w, x)", "sum(x)", "sumsq(x - w)", "(" + number + ")"},
+			1: {"x[0]", "x[1]", "x[-1]", "x[0]", "dot(w, x)", "sum(x)", "sumsq(x - w)", "(x[0]^2 - x[0]*x[1] + x[1]^2 - x[1])", "(" + number + ")"},
 			3: {"x", "x", "x", "(x - c)", "x[::-1]", "c", "w"},
 			4: {"(A@x)", "(P@x)", "(A@x - b)", "(P@x + y)", "y", "b"},
 		}[size]...)
