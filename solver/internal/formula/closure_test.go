@@ -148,3 +148,16 @@ func TestClosureComesBackWithItsSign(t *testing.T) {
 		t.Errorf("got %v with the slope %v, want -6 and -3", f([]float64{2}), slope)
 	}
 }
+
+func TestShapeOfAClosureSaysWhatWasSampled(t *testing.T) {
+	for want, f := range map[string]func([]float64) float64{
+		"with 2 variables stopped at a panic": func(x []float64) float64 { return x[2] },
+		"no segment on which it is finite":    func([]float64) float64 { return math.NaN() },
+		"segments found no":                   func(x []float64) float64 { return x[0] + x[1] },
+		"not quasi-convex":                    func(x []float64) float64 { return x[0] * x[1] },
+	} {
+		if s, err := built(t)(Vector(f, nil)).Shape(2, orthant); err != nil || !strings.Contains(s.String(), want) {
+			t.Errorf("got %v (%v), want %q", s, err, want)
+		}
+	}
+}

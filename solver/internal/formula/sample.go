@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"time"
 )
 
 // A Counterexample is a point between two others at which a function is higher than at both.
@@ -40,11 +41,17 @@ func pointText(x []float64) string {
 const (
 	maxSegments   = 600
 	segmentPoints = 9
-	samplingWork  = 5e7 // elements and matrix entries
+	samplingWork  = 5e7             // elements and matrix entries
+	samplingTime  = 3 * time.Second // for closures, whose work is unknown
 )
 
-// findCounterexample samples segments, the same ones on every call, and returns how many it tried.
-func findCounterexample(root *node, n int, r *ranges) (*Counterexample, int) {
+// findCounterexample samples segments, the same ones on every call, and says what it tried if it finds none.
+func findCounterexample(root *node, n int, r *ranges) (c *Counterexample, tried string) {
+	defer func() {
+		if cause := recover(); cause != nil { // as a closure may, given a length that it does not expect
+			tried = fmt.Sprintf("sampling with %s stopped at a panic (%v)", plural(n, "variable"), cause)
+		}
+	}()
 	work := 10 * float64(n)
 	for _, v := range ordered(root) {
 		if work += 10 + 3*float64(v.size); v.matrix != nil {
@@ -53,13 +60,16 @@ func findCounterexample(root *node, n int, r *ranges) (*Counterexample, int) {
 	}
 	segments := int(min(max(samplingWork/segmentPoints/work, 3), maxSegments))
 	s := sampler{tape: compile(root, n, r), box: r.box, random: rand.New(rand.NewPCG(1, 2)), a: make([]float64, n), b: make([]float64, n), x: make([]float64, n)}
-	for k := range segments {
+	for k, start := 0, time.Now(); k < segments && time.Since(start) < samplingTime; k++ {
 		s.choose(k)
 		if c := s.inspect(); c != nil {
-			return c, k + 1
+			return c, ""
 		}
 	}
-	return nil, segments
+	if s.usable == 0 {
+		return nil, "sampling found no segment on which it is finite"
+	}
+	return nil, fmt.Sprintf("sampling %s found no counterexample, which proves nothing", plural(s.usable, "segment"))
 }
 
 type sampler struct {
@@ -67,6 +77,7 @@ type sampler struct {
 	box     []interval
 	random  *rand.Rand
 	a, b, x []float64
+	usable  int // segments with three finite values
 }
 
 // choose picks segment k: first near 1, where the numbers are easy to read, and then at other scales.
@@ -110,21 +121,17 @@ func (s *sampler) point(k int) []float64 {
 	return s.x
 }
 
-// value is NaN where a closure panics, as one may that is given a length it does not expect.
-func (s *sampler) value(x []float64) (v float64) {
-	defer func() {
-		if recover() != nil {
-			v = math.NaN()
-		}
-	}()
-	return s.tape.Value(x)
-}
-
 // inspect looks along the segment for a point that is clearly higher than one before it and one after it.
 func (s *sampler) inspect() *Counterexample {
 	var f [segmentPoints]float64
+	finites := 0
 	for k := range f {
-		f[k] = s.value(s.point(k))
+		if f[k] = s.tape.Value(s.point(k)); finite(f[k]) {
+			finites++
+		}
+	}
+	if finites >= 3 {
+		s.usable++
 	}
 	lowest := func(from, to int) int {
 		best := -1
@@ -140,21 +147,15 @@ func (s *sampler) inspect() *Counterexample {
 		if i < 0 || j < 0 || !finite(middle) {
 			continue
 		}
-		if rise := middle - max(f[i], f[j]); rise > 0 && rise > s.noise(k) {
+		rise := middle - max(f[i], f[j])
+		if rise <= 0 {
+			continue
+		}
+		if s.tape.Value(s.point(k)); rise > s.tape.noise() {
 			return &Counterexample{slices.Clone(s.point(i)), slices.Clone(s.point(j)), slices.Clone(s.point(k)), f[i], f[j], middle}
 		}
 	}
 	return nil
-}
-
-func (s *sampler) noise(k int) (noise float64) {
-	defer func() {
-		if recover() != nil {
-			noise = inf
-		}
-	}()
-	s.tape.Value(s.point(k))
-	return s.tape.noise()
 }
 
 // noise bounds, with a wide margin, what rounding can do to the current value: the relative error of each

@@ -93,7 +93,7 @@ func (p *prover) trendInX(v *node) float64 {
 }
 
 func (p *prover) refute(root *node) Shape {
-	c, segments := findCounterexample(root, p.n, p.ranges)
+	c, tried := findCounterexample(root, p.n, p.ranges)
 	if c != nil {
 		return Shape{Verdict: "not quasi-convex", Reason: c.String(), Counterexample: c}
 	}
@@ -107,7 +107,7 @@ func (p *prover) refute(root *node) Shape {
 	} else {
 		obstacle += " to " + p.text(v)
 	}
-	return Shape{Verdict: "unknown", Reason: fmt.Sprintf("%s; sampling %s found no counterexample, which proves nothing", obstacle, plural(segments, "segment"))}
+	return Shape{Verdict: "unknown", Reason: obstacle + "; " + tried}
 }
 
 // obstacle returns a deepest node under v about which nothing is proved.

@@ -78,19 +78,35 @@ func TestProducts(t *testing.T) {
 	})
 }
 
-func TestNormalProductOfAWideMatrix(t *testing.T) {
-	const rows, cols, entries = 30_000, cachedColumns + 1, 120_000
+func TestProductsWithScatteredColumns(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	const entries = 200_000
 	r := rand.New(rand.NewPCG(6, 6))
-	is, js := make([]int, entries), make([]int, entries)
-	for k := range is {
-		is[k], js[k] = r.IntN(rows), r.IntN(cols)
-	}
-	m, x, w := FromTriplets(rows, cols, is, js, normals(r, entries)), normals(r, cols), normals(r, rows)
-	got, want, y := make([]float64, cols), make([]float64, cols), make([]float64, rows)
-	m.Each(func(i, j int, v float64) { y[i] += v * x[j] })
-	m.Each(func(i, j int, v float64) { want[j] += v * w[i] * y[i] })
-	if new(Multiplier).Normal(got, m, w, x); !floats.EqualApprox(got, want, 1e-12) || m.schedule().rowOf == nil {
-		t.Error("the product is wrong, or the rows were not sorted")
+	for _, size := range [][2]int{{30_001, cachedColumns + 1}, {500_003, 60_000}, {5, 900_000}} {
+		rows, cols := size[0], size[1]
+		is, js := make([]int, entries), make([]int, entries)
+		for k := range is {
+			is[k], js[k] = r.IntN(rows), r.IntN(cols)
+		}
+		m, x, w := FromTriplets(rows, cols, is, js, normals(r, entries)), normals(r, cols), normals(r, rows)
+		y, transposed, normal, diagonal := make([]float64, rows), make([]float64, cols), make([]float64, cols), make([]float64, cols)
+		m.Each(func(i, j int, v float64) { y[i] += v * x[j] })
+		m.Each(func(i, j int, v float64) {
+			transposed[j] += v * w[i]
+			normal[j] += v * w[i] * y[i]
+			diagonal[j] += v * w[i] * v
+		})
+		check := func(what string, want []float64, compute func(dst []float64)) {
+			got := normals(r, len(want))
+			if compute(got); !floats.EqualApprox(got, want, 1e-9) || m.schedule().panels == nil {
+				t.Errorf("%s of a %d×%d matrix is wrong, or used no panels", what, rows, cols)
+			}
+		}
+		var p Multiplier
+		check("Mul", y, func(dst []float64) { p.Mul(dst, m, x) })
+		check("MulT", transposed, func(dst []float64) { p.MulT(dst, m, w) })
+		check("Normal", normal, func(dst []float64) { p.Normal(dst, m, w, x) })
+		check("NormalDiagonal", diagonal, func(dst []float64) { p.NormalDiagonal(dst, m, w) })
 	}
 }
 

@@ -70,7 +70,9 @@ func (p *Multiplier) run(op operation, m *Matrix, dst, x, w []float64, scale flo
 	grain := denseGrain
 	if m.Sparse() {
 		grain = sparseGrain
-		if s := m.schedule(); s.rowOf != nil || op == normal || op == squaresT {
+		if s := m.schedule(); s.panels != nil {
+			p.byRow = grow(p.byRow, maxParts*s.panels.height)
+		} else if s.rowOf != nil || op == normal || op == squaresT {
 			p.byRow = grow(p.byRow, m.rows)
 		}
 	}
@@ -103,6 +105,8 @@ func (p *Multiplier) Do(part, parts int) {
 		clear(dst)
 	}
 	switch {
+	case m.Sparse() && p.m.schedule().panels != nil:
+		p.doPanels(p.m.schedule().panels, dst, part, parts)
 	case m.Sparse():
 		p.doSparse(p.m.schedule(), dst, from, to)
 	case p.op == mul:

@@ -1,10 +1,13 @@
 package linop
 
+import "gonum.org/v1/gonum/floats"
+
 // A schedule is a sparse matrix with its rows in the order in which products take them. A loop over rows of
 // irregular length spends most of its time on mispredicted branches, so such rows are sorted by length.
 type schedule struct {
 	*Matrix
-	rowOf []uint32 // where each row was; nil if none has moved
+	rowOf  []uint32 // where each row was; nil if none has moved
+	panels *panels  // if set, products use these instead
 }
 
 const (
@@ -21,6 +24,9 @@ func (m *Matrix) schedule() *schedule {
 }
 
 func (m *Matrix) newSchedule() *schedule {
+	if m.scattered() {
+		return &schedule{Matrix: m, panels: m.newPanels()}
+	}
 	length := func(i int) uint32 { return min(m.start[i+1]-m.start[i], longRow) }
 	changes := 0
 	for i := 1; i < m.rows; i++ {
@@ -31,7 +37,7 @@ func (m *Matrix) newSchedule() *schedule {
 	if changes < max(learnedRows, len(m.value)/longRow*2) {
 		return &schedule{Matrix: m}
 	}
-	s := &schedule{NewRowBuilder(m.rows, m.cols, len(m.value)).m, make([]uint32, m.rows)}
+	s := &schedule{Matrix: NewRowBuilder(m.rows, m.cols, len(m.value)).m, rowOf: make([]uint32, m.rows)}
 	for top := 0; top < m.rows; top += window {
 		var next [longRow + 2]int
 		end := min(top+window, m.rows)
@@ -54,12 +60,8 @@ func (m *Matrix) newSchedule() *schedule {
 	return s
 }
 
-// cachedColumns is the width up to which x and the result of a normal product both fit a core's own cache.
-const cachedColumns = 40_000
-
 // doSparse does rows from:to of a product. A normal product is a gather and then a scatter: in one loop, the
-// loads would wait for the stores. It takes a few rows at a time, so that the scatter finds them in the cache,
-// unless the vectors would then drive each other out.
+// loads would wait for the stores. It takes a few rows at a time, so that the scatter finds them in the cache.
 func (p *Multiplier) doSparse(s *schedule, dst []float64, from, to int) {
 	if s.rowOf == nil && p.op == mul {
 		s.gather(dst[from:to], p.x, from)
@@ -70,17 +72,12 @@ func (p *Multiplier) doSparse(s *schedule, dst []float64, from, to int) {
 		return
 	}
 	batch := max(8192*s.rows/max(len(s.value), 1), 1)
-	if p.op == normal && s.cols > cachedColumns {
-		batch = s.rows
-	}
 	for y := p.byRow[from:min(from+batch, to)]; from < to; from += len(y) {
 		y = y[:min(len(y), to-from)]
 		if p.op == mul || p.op == normal {
 			s.gather(y, p.x, from)
 		} else {
-			for i := range y {
-				y[i] = 1
-			}
+			fillOnes(y)
 		}
 		switch p.op {
 		case mul:
@@ -99,18 +96,25 @@ func (p *Multiplier) doSparse(s *schedule, dst []float64, from, to int) {
 
 // weigh multiplies y, which belongs to rows from, from+1, …, by their weights.
 func (s *schedule) weigh(y, w []float64, scale float64, from int) {
-	switch {
-	case w != nil && s.rowOf != nil:
-		for i, row := range s.rowOf[from:][:len(y)] {
-			y[i] *= w[row]
-		}
-	case w != nil:
-		for i, c := range w[from:][:len(y)] {
-			y[i] *= c
-		}
-	case scale != 1:
-		for i := range y {
-			y[i] *= scale
-		}
+	if w == nil || s.rowOf == nil {
+		weigh(y, w, scale, from)
+		return
+	}
+	for i, row := range s.rowOf[from:][:len(y)] {
+		y[i] *= w[row]
+	}
+}
+
+func weigh(y, w []float64, scale float64, from int) {
+	if w != nil {
+		floats.Mul(y, w[from:][:len(y)])
+	} else if scale != 1 {
+		floats.Scale(scale, y)
+	}
+}
+
+func fillOnes(y []float64) {
+	for i := range y {
+		y[i] = 1
 	}
 }
