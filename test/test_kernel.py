@@ -61,6 +61,29 @@ def test_interrupts_keep_the_state(kernel, way):
         assert kernel.run("next()").value == "42"
 
 
+def test_a_long_solve_shows_progress_and_its_best_point_when_interrupted(kernel):
+    request = kernel.jupyter.execute("""solver.Minimize(solver.Func(func(x []float64) float64 {
+        time.Sleep(50 * time.Millisecond)
+        return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(7-x[0], 2)
+    }), solver.Ones(2))""")
+    line = kernel.await_output(lambda m: m["msg_type"] in ("display_data", "execute_result", "error"))["content"]
+    assert line["data"]["text/plain"].startswith("solving")
+    kernel.manager.interrupt_kernel()
+    outcome = kernel.finish(request)
+    assert outcome.of_type("update_display_data")[-1]["transient"] == line["transient"]
+    assert "interrupted.X" in outcome.stdout
+    assert kernel.run("interrupted.F < 36").value == "true"
+
+
+def test_a_second_interrupt_abandons_a_stuck_cell(kernel, tmp_path):
+    os.mkfifo(tmp_path / "never written")
+    request = kernel.begin('kept := 41\nfmt.Println("started")\nos.ReadFile("never written")')
+    for _ in range(2):
+        kernel.control("interrupt_request")
+    assert kernel.finish(request).reply["ename"] == "Interrupted"
+    assert kernel.run("kept + 1").value == "42"
+
+
 def test_an_interrupt_stops_a_child_process(kernel):
     request = kernel.begin(
         'import "os/exec"\nc := exec.Command("sh", "-c", "echo started; exec sleep 600")\nc.Stdout = os.Stdout\nc.Run()'

@@ -72,6 +72,12 @@ def test_many_lines_come_in_few_messages(kernel, code):
     assert outcome.stdout.split() == [str(i) for i in range(100000)]
 
 
+def test_streams_that_a_cell_closes_work_in_the_next(kernel):
+    kernel.run("os.Stdin.Close(); os.Stdout.Close(); os.Stderr.Close()")
+    code = '_, err := os.Stdin.Read([]byte{0})\nos.Stdout.WriteString("a")\nfmt.Fprint(os.Stderr, err)'
+    assert kernel.run(code, allow_stdin=False).transcript() == [("stdout", "a"), ("stderr", "EOF")]
+
+
 def test_output_after_a_cell_has_ended(kernel):
     kernel.run('go func() {\ntime.Sleep(time.Second)\nfmt.Print("late")\n}()')
     assert kernel.await_output(lambda m: m["msg_type"] == "stream")["content"]["text"] == "late"

@@ -63,6 +63,7 @@ type message struct {
 	kind     messageType
 	header   []byte // as it came, to be the parent header of the answers
 	parentID string
+	metadata []byte
 	content  []byte
 }
 
@@ -163,7 +164,7 @@ func (c *codec) decode(frames [][]byte) (*message, error) {
 	_ = json.Unmarshal(parts[1], &parent) // an odd parent header counts as none
 	return &message{
 		prefix: frames[:at], session: own.Session, kind: own.Type,
-		header: parts[0], parentID: parent.ID, content: parts[3],
+		header: parts[0], parentID: parent.ID, metadata: parts[2], content: parts[3],
 	}, nil
 }
 

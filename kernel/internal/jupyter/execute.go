@@ -1,6 +1,7 @@
 package jupyter
 
 import (
+	"encoding/json"
 	"maps"
 	"slices"
 	"strings"
@@ -60,9 +61,20 @@ func (k *Kernel) execute(r *request) object {
 		return object{"payload": []any{}, "user_expressions": k.evaluate(r, content.Expressions)}
 	}
 	if content.StopOnError && !content.Silent {
-		k.queue.abortAfter(r)
+		k.queue.abortAfter(r, r.burstGap())
 	}
 	return failure.reply()
+}
+
+// burstGap is the longest gap to expect between cells that were sent together.
+// An editor, known by its naming the cell, sends them through a browser and a
+// server, and its user notices no such delay. A program sends them at once.
+func (m *message) burstGap() time.Duration {
+	var metadata struct{ CellID string }
+	if json.Unmarshal(m.metadata, &metadata) == nil && metadata.CellID != "" {
+		return 100 * time.Millisecond
+	}
+	return 10 * time.Millisecond
 }
 
 const leavingNote = "This closes a console. In a notebook, use the Kernel menu.\n"
@@ -92,6 +104,9 @@ func (k *Kernel) run(r *request, code string, number int, allowStdin bool) (valu
 			value, failure = nil, k.internalError(r, cause)
 		}
 	}()
+	if err := k.config.Streams.Reopen(); err != nil {
+		k.refuse("cannot reopen standard output: %v", err)
+	}
 	k.queue.setExecuting(r, true)
 	defer k.queue.setExecuting(r, false)
 	defer k.openInput(r, allowStdin)()

@@ -89,9 +89,9 @@ func (q *queue) holds(session string) bool {
 
 // abortAfter marks the cells that the running request's client has queued
 // behind it. "Run all" sends cells one by one, and a typo fails sooner than the
-// next cell arrives, so this first waits for the client to pause.
-func (q *queue) abortAfter(failed *request) {
-	const pause, longest = 50 * time.Millisecond, time.Second
+// next cell arrives, so this first waits for the client to pause that long.
+func (q *queue) abortAfter(failed *request, pause time.Duration) {
+	const longest = time.Second
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for began := time.Now(); time.Since(began) < longest; {

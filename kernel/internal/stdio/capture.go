@@ -27,6 +27,7 @@ type output struct {
 	stream display.Stream
 	file   *os.File
 	fd     uintptr
+	spare  *os.File // a writing end that programs cannot close
 }
 
 // Open makes the pipes, and changes nothing else.
@@ -43,16 +44,35 @@ func Open() (*Capture, error) {
 }
 
 func openOutput(stream display.Stream) (output, *os.File, error) {
-	r, w, err := os.Pipe()
+	r, spare, err := os.Pipe()
 	if err != nil {
 		return output{}, nil, err
 	}
-	out := output{stream: stream, file: r}
-	raw, err := r.SyscallConn() // Fd would make the pipe blocking
-	if err == nil {
-		err = raw.Control(func(fd uintptr) { out.fd = fd })
+	fd, _ := descriptor(r)
+	w, err := duplicate(spare, "/dev/"+string(stream))
+	return output{stream: stream, file: r, fd: fd, spare: spare}, w, err
+}
+
+// descriptor is like Fd, but leaves a pipe in the runtime's poller.
+func descriptor(file *os.File) (fd uintptr, open bool) {
+	raw, err := file.SyscallConn()
+	open = err == nil && raw.Control(func(d uintptr) { fd = d }) == nil
+	return fd, open
+}
+
+// Reopen mends Stdout and Stderr if a program has closed them, as one written
+// to run in a process of its own may do.
+func (c *Capture) Reopen() error {
+	for i, file := range [2]*os.File{c.Stdout, c.Stderr} {
+		if _, open := descriptor(file); !open {
+			fresh, err := duplicate(c.outputs[i].spare, file.Name())
+			if err != nil {
+				return err
+			}
+			*file = *fresh // in place, for those who hold the pointer
+		}
 	}
-	return out, w, err
+	return nil
 }
 
 // replaced keeps the original files from being closed by their finalizers.
@@ -102,7 +122,11 @@ func (c *Capture) Drain(take func(stream display.Stream, p []byte)) {
 // Close closes the pipes. Drain must not be called afterwards.
 func (c *Capture) Close() {
 	c.Stdin.End()
-	for _, file := range []*os.File{c.Stdout, c.Stderr, c.outputs[0].file, c.outputs[1].file, c.Stdin.File} {
-		file.Close()
+	c.Stdin.File.Close()
+	c.Stdout.Close()
+	c.Stderr.Close()
+	for _, out := range c.outputs {
+		out.spare.Close()
+		out.file.Close()
 	}
 }

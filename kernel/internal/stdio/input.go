@@ -27,7 +27,7 @@ func openInput() (*Input, error) {
 func (in *Input) Reset() error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if in.writer != nil && !in.fed {
+	if in.writer != nil && !in.spoilt() {
 		return nil
 	}
 	in.end()
@@ -35,7 +35,9 @@ func (in *Input) Reset() error {
 	if err != nil {
 		return err
 	}
-	if err := transplant(in.File, r); err != nil {
+	if _, open := descriptor(in.File); !open {
+		*in.File = *r
+	} else if err := transplant(in.File, r); err != nil {
 		w.Close()
 		return err
 	}
@@ -43,12 +45,18 @@ func (in *Input) Reset() error {
 	return nil
 }
 
+// spoilt reports whether the pipe may hold something, or a program has closed it.
+func (in *Input) spoilt() bool {
+	_, open := descriptor(in.File)
+	return in.fed || !open
+}
+
 // Discard drops whatever is unread, and ends the input.
 func (in *Input) Discard() {
 	in.mu.Lock()
-	fed := in.fed
+	spoilt := in.spoilt()
 	in.mu.Unlock()
-	if fed {
+	if spoilt {
 		_ = in.Reset() // if that fails, ending is the most that can be done
 	}
 	in.End()

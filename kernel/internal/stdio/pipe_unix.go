@@ -78,6 +78,15 @@ func transplant(file, donor *os.File) error {
 	return nil
 }
 
+// duplicate returns another file for the same pipe. Both block, as child processes expect.
+func duplicate(file *os.File, name string) (*os.File, error) {
+	fd, err := unix.FcntlInt(file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return nil, os.NewSyscallError("dup", err)
+	}
+	return os.NewFile(uintptr(fd), name), nil
+}
+
 // redirect makes file's descriptor refer to what target's does.
 func redirect(file, target *os.File) error {
 	return os.NewSyscallError("dup2", unix.Dup2(int(target.Fd()), int(file.Fd())))

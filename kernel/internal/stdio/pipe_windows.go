@@ -54,5 +54,16 @@ func transplant(file, donor *os.File) error {
 	return nil
 }
 
+// duplicate returns another file for the same pipe.
+func duplicate(file *os.File, name string) (*os.File, error) {
+	var handle windows.Handle
+	self := windows.CurrentProcess()
+	err := windows.DuplicateHandle(self, windows.Handle(file.Fd()), self, &handle, 0, false, windows.DUPLICATE_SAME_ACCESS)
+	if err != nil {
+		return nil, os.NewSyscallError("DuplicateHandle", err)
+	}
+	return os.NewFile(uintptr(handle), name), nil
+}
+
 // redirect has nothing to do: only os.Stdout leads to the standard handle.
 func redirect(_, _ *os.File) error { return nil }

@@ -2,7 +2,9 @@ package stdio
 
 import (
 	"bytes"
+	"errors"
 	"io"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -100,6 +102,27 @@ func TestResetDiscardsUnreadInput(t *testing.T) {
 	in.End()
 	if got, _ := io.ReadAll(in.File); string(got) != "fresh\n" {
 		t.Errorf("read %q", got)
+	}
+}
+
+func TestClosedStreamsAreReopened(t *testing.T) {
+	c := open(t)
+	stdin, stderr := c.Stdin.File, c.Stderr
+	stdin.Close()
+	stderr.Close()
+	if err := errors.Join(c.Reopen(), c.Stdin.Reset()); err != nil {
+		t.Fatal(err)
+	}
+	runtime.GC() // the files whose insides were taken must not close them
+	runtime.GC()
+	c.Stdin.Feed("through both")
+	c.Stdin.End()
+	text, _ := io.ReadAll(stdin)
+	_, _ = stderr.Write(text)
+	var got string
+	c.Drain(func(_ display.Stream, p []byte) { got += string(p) })
+	if got != "through both" {
+		t.Errorf("got %q", got)
 	}
 }
 
