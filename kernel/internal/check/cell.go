@@ -21,9 +21,9 @@ type Cell struct {
 	Stmts []ast.Stmt
 	// Defines gives the top-level variables that a statement brings into being.
 	Defines map[ast.Stmt][]*types.Var
-	// Result is the final expression, if there is one. It is not among Stmts.
-	Result     ast.Expr
-	Suppressed bool // a semicolon follows Result
+	// Results are the expressions that end the cell. They are not among Stmts.
+	Results    []ast.Expr
+	Suppressed bool // a semicolon follows them
 	Funcs      []Func
 	// Declared lists the imports, constants, types and functions.
 	Declared []types.Object
@@ -135,9 +135,11 @@ func (c *Cell) addImports(specs []*ast.ImportSpec) (faults Errors) {
 // checkStatements is the second pass.
 func (c *Cell) checkStatements(s *syntax, defs definitions) Errors {
 	c.Stmts = defs.inRunningOrder(s.decls)
-	if len(s.stmts) > 0 && !c.callsMain(s) {
-		if last, ok := s.stmts[len(s.stmts)-1].(*ast.ExprStmt); ok {
-			c.Result, c.Suppressed = last.X, s.suppressed
+	for _, stmt := range s.stmts[max(0, len(s.stmts)-s.results):] {
+		if last, ok := stmt.(*ast.ExprStmt); ok && !c.callsMain(s) {
+			c.Results, c.Suppressed = append(c.Results, last.X), s.suppressed
+		} else if s.results > 1 {
+			return Errors{c.errorAt(stmt, "syntax error: expected an expression")}
 		}
 	}
 	c.addProgramCalls(s)
@@ -164,8 +166,9 @@ func (c *Cell) checkStatements(s *syntax, defs definitions) Errors {
 	}
 	wrapper := &ast.FuncDecl{Name: ast.NewIdent("_"), Type: &ast.FuncType{Params: &ast.FieldList{}}, Body: body}
 	faults := slices.DeleteFunc(c.notebook.pass([]ast.Decl{wrapper}, c.resolve, c.Info, true), func(fault types.Error) bool {
-		return c.Result != nil && fault.Pos >= c.Result.Pos() && fault.Pos < c.Result.End() &&
-			strings.HasPrefix(fault.Msg, types.ExprString(c.Result)+" (") && strings.HasSuffix(fault.Msg, "is not used")
+		return strings.HasSuffix(fault.Msg, "is not used") && slices.ContainsFunc(c.Results, func(e ast.Expr) bool {
+			return fault.Pos >= e.Pos() && fault.Pos < e.End() && strings.HasPrefix(fault.Msg, types.ExprString(e)+" (")
+		})
 	})
 
 	for _, stmt := range c.Stmts {
@@ -175,9 +178,10 @@ func (c *Cell) checkStatements(s *syntax, defs definitions) Errors {
 			}
 		}
 	}
-	if c.Result != nil {
-		c.Stmts = slices.DeleteFunc(slices.Clone(c.Stmts), func(stmt ast.Stmt) bool { return stmt == s.stmts[len(s.stmts)-1] })
-	}
+	c.Stmts = slices.DeleteFunc(slices.Clone(c.Stmts), func(stmt ast.Stmt) bool {
+		last, ok := stmt.(*ast.ExprStmt)
+		return ok && slices.Contains(c.Results, last.X)
+	})
 	return c.notebook.translate(c.Source, faults)
 }
 

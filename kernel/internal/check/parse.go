@@ -46,6 +46,7 @@ type syntax struct {
 	stmts      []ast.Stmt // variable declarations too, one spec each
 	declFile   *ast.File
 	stmtStart  token.Pos // of the source's first byte, among the statements
+	results    int       // how many statements the last one has been cut into
 	suppressed bool      // the cell ends in a semicolon
 }
 
@@ -62,9 +63,13 @@ func (n *Notebook) parse(source *Source) (*syntax, error) {
 		}
 	}
 	imports, decls, stmts := separate(source.Text, tokens)
+	commas := finalCommas(tokens)
+	for _, offset := range commas {
+		stmts[offset] = ';'
+	}
 	var faults Errors
 	importFile := n.parseFile(source, declPrefix, imports, "", &faults)
-	s := &syntax{declFile: n.parseFile(source, declPrefix, decls, "", &faults)}
+	s := &syntax{results: 1 + len(commas), declFile: n.parseFile(source, declPrefix, decls, "", &faults)}
 	stmtFile := n.parseFile(source, stmtPrefix+source.Before, stmts, "\n"+source.After+"}", &faults)
 	if err := faults.orNil(); err != nil {
 		return nil, err.(Errors)[:1] // the rest usually follow from the first
@@ -125,6 +130,23 @@ func separate(text string, tokens []Token) (imports, decls, stmts []byte) {
 		start = next
 	}
 	return imports, decls, stmts
+}
+
+// finalCommas returns the offsets of the commas, if the cell ends in a list of
+// expressions such as "x, y". Each is then parsed as a statement.
+func finalCommas(tokens []Token) (commas []int) {
+	for i := len(tokens) - 3; i >= 0; i-- {
+		switch t := tokens[i]; {
+		case t.Depth > 0:
+		case t.Kind == token.SEMICOLON:
+			return commas
+		case t.Kind == token.COMMA:
+			commas = append(commas, t.Offset)
+		case t.Kind == token.ASSIGN, t.Kind == token.DEFINE, t.Kind.IsKeyword() && t.Kind != token.MAP:
+			return nil
+		}
+	}
+	return commas
 }
 
 // blanked returns spaces with the same length and line breaks as text.

@@ -108,8 +108,8 @@ func median(times []time.Duration) time.Duration {
 	return slices.Sorted(slices.Values(times))[len(times)/2]
 }
 
-// BenchmarkLateCell compares the cells around the 5,000th with those around the
-// 10th. Each cell adds a variable and a function.
+// BenchmarkLateCell compares the 10th cell with the 5,000th, as medians of ten
+// cells in each of the notebooks. Each cell adds a variable and a function.
 func BenchmarkLateCell(b *testing.B) {
 	var early, late []time.Duration
 	for b.Loop() {

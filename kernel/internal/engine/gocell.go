@@ -144,14 +144,15 @@ func (e *Engine) present(c *compiled) (*display.Bundle, error) {
 	if len(c.values) == 0 {
 		return nil, nil
 	}
-	values, last := c.values, c.Info.TypeOf(c.Result)
-	if tuple, ok := last.(*types.Tuple); ok {
+	final := c.Results[len(c.Results)-1]
+	values, last := c.values, c.Info.TypeOf(final)
+	if tuple, ok := last.(*types.Tuple); ok && tuple.Len() > 0 {
 		last = tuple.At(tuple.Len() - 1).Type()
 	}
 	var failure error
 	if types.Identical(last, errorType) {
 		failure, _ = values[len(values)-1].(error)
-		if values = values[:len(values)-1]; isPrintCall(c.Result) {
+		if values = values[:len(values)-1]; len(c.Results) == 1 && isPrintCall(final) {
 			values = nil
 		}
 	}
@@ -161,7 +162,7 @@ func (e *Engine) present(c *compiled) (*display.Bundle, error) {
 	if worthShowing && !c.Suppressed {
 		bundle, err := display.Render(values...)
 		if err != nil {
-			return nil, e.failedAt(c.Result.Pos(), err)
+			return nil, e.failedAt(final.Pos(), err)
 		}
 		result = &bundle
 	}
@@ -171,7 +172,7 @@ func (e *Engine) present(c *compiled) (*display.Bundle, error) {
 	if result != nil {
 		e.frontend().Display("", *result)
 	}
-	return nil, e.failedAt(c.Result.Pos(), failure)
+	return nil, e.failedAt(final.Pos(), failure)
 }
 
 // isPrintCall reports whether e calls a function whose (n, err) is only noise.

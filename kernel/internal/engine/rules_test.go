@@ -25,6 +25,7 @@ var ruleCases = map[string][]string{
 		"20"},
 	"main called by hand":   {"func main() { fmt.Println(1) }\nmain()", "1"},
 	"trailing nil error":    {`strconv.Atoi("12")`, "12"},
+	"several expressions":   {"x := 2\nx, math.Sqrt(4), map[int]int{1: 2, 3: 4}", "2 2 map[1:2 3:4]"},
 	"semicolon":             {"1 + 1; // quiet", ""},
 	"print shows no counts": {`fmt.Fprintln(io.Discard, "x")`, ""},
 	"negation is not shell": {"ok := false", "!ok", "true"},

@@ -26,7 +26,8 @@ func (e *Engine) supervised(solve solveFunc) solveFunc {
 		result, err := solve(f, x0, append([]solver.Option{solver.Context(ctx), solver.Observe(line.update)}, opts...)...)
 		line.finish()
 		if ctx.Err() != nil && result != nil && rt.Interrupted() {
-			result.Status = solver.Interrupted // a cell's function may have unwound first
+			// The solver takes the unwinding of a cell's function for a panic.
+			result.Status, result.Guarantee = solver.Interrupted, solver.Guarantee{Reason: "the solve was interrupted"}
 			e.keepInterrupted(result)
 		} else if panicked, ok := errors.AsType[*solver.PanicError](err); ok {
 			if p := rt.Swallowed(panicked.Value); p != nil {

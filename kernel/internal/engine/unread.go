@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"maps"
 	"slices"
 	"strings"
 
@@ -41,15 +42,14 @@ func unreadErrors(cell *check.Cell, notebook *check.Notebook) map[ast.Stmt][]*ty
 
 	// Going backwards, live has the names whose present value will be read.
 	live := map[string]bool{}
-	if cell.Result != nil {
-		_, live = uses(cell.Result)
+	for _, result := range cell.Results {
+		_, read := uses(result)
+		maps.Copy(live, read)
 	}
 	always := map[string]bool{}
 	for _, fn := range cell.Funcs {
 		_, read := uses(fn.Decl.Body)
-		for name := range read {
-			always[name] = true
-		}
+		maps.Copy(always, read)
 	}
 	unread := map[ast.Stmt][]*types.Var{}
 	for _, stmt := range slices.Backward(cell.Stmts) {
@@ -63,9 +63,7 @@ func unreadErrors(cell *check.Cell, notebook *check.Notebook) map[ast.Stmt][]*ty
 				live[v.Name()] = false
 			}
 		}
-		for name := range read {
-			live[name] = true
-		}
+		maps.Copy(live, read)
 	}
 	return unread
 }

@@ -41,10 +41,57 @@ func (f *function) destination(e ast.Expr, frozen bool) destination {
 			load:  func() value { f.at(index.Lbrack); return f.mapGet(m, key)[0] },
 		}
 	}
-	f.frozen = frozen
-	place := f.expr(e)
-	f.frozen = false
-	return destination{typ: place.typ, store: func(v value) { f.store(place, v) }}
+	place := func() value { return f.expr(e) }
+	if frozen {
+		place = f.freeze(e)
+	}
+	return destination{typ: f.typeOf(e), store: func(v value) { f.store(place(), v) }}
+}
+
+// freeze evaluates the indexes, slices and pointers in the variable e. The
+// function that it returns takes the last steps, which can panic.
+func (f *function) freeze(e ast.Expr) func() value {
+	now := func(v value) func() value {
+		v = f.stable(v)
+		return func() value { return v }
+	}
+	switch e := ast.Unparen(e).(type) {
+	case *ast.StarExpr:
+		p := now(f.expr(e.X))
+		return func() value { f.at(e.Star); return f.follow(p(), f.typeOf(e)) }
+	case *ast.IndexExpr:
+		var x func() value
+		if is[*types.Array](f.typeOf(e.X)) {
+			x = f.freeze(e.X)
+		} else {
+			x = now(f.expr(e.X))
+		}
+		i := now(f.expr(e.Index))
+		return func() value { base := x(); f.at(e.Lbrack); return f.index(base, i()) }
+	case *ast.SelectorExpr:
+		selection := f.source.info.Selections[e]
+		if selection == nil {
+			break
+		}
+		var x func() value
+		t := f.typeOf(e.X)
+		if is[*types.Pointer](t) {
+			x = func() value { return f.expr(e.X) }
+		} else {
+			x = f.freeze(e.X)
+		}
+		for _, i := range selection.Index() {
+			whole := x
+			if is[*types.Pointer](t) {
+				whole = now(x())
+			}
+			x = func() value { base := whole(); f.at(e.Sel.Pos()); return f.field(base, i) }
+			t = pointee(t).Underlying().(*types.Struct).Field(i).Type()
+		}
+		return x
+	}
+	v := f.expr(e)
+	return func() value { return v }
 }
 
 // discard evaluates v only for the panic that it may raise.

@@ -229,8 +229,9 @@ func (f *function) invoke(target callee, args []value) []value {
 	if target.mayPrint {
 		f.help(f.host.Sync, nil)
 	}
-	// The callee may have swallowed the panic of a stop.
-	f.poll()
+	if target.slot == nil { // compiled code may have swallowed the panic of a stop
+		f.poll()
+	}
 	return results
 }
 

@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -40,7 +41,6 @@ type function struct {
 	gotos     map[types.Object]*label
 	repeats   bool // the code being lowered can run twice in one call
 	defers    bool
-	frozen    bool       // see [function.destination]
 	loopBody  *rangeBody // set if this is the body of a range over a function
 	frameName *types.Var
 }
@@ -208,6 +208,7 @@ func (f *function) placeTop(l *label) {
 
 // poll unwinds if the cell has been stopped.
 func (f *function) poll() {
+	f.out.Polls = true
 	unwind := f.program.symbol("unwind", reflect.ValueOf(rt.Unwind))
 	f.printf("if *stop { %s; %s() }", f.enterSite(nil), unwind)
 }
@@ -226,33 +227,35 @@ func (f *function) finish() *rt.Function {
 			f.out.Results = append(f.out.Results, f.watchIndex(f.variables[v]))
 		}
 	}
-	watchFields := []reflect.Type{rt.WatchFrame: pointerShape}
-	for _, w := range f.watched[1:] {
-		watchFields = append(watchFields, reflect.PointerTo(w.shape))
+	f.out.Watched, f.out.Type = len(f.watched), f.funcOf(f.paramShapes, f.resultShapes, false)
+	var params, prologue []string
+	if len(f.out.Sites) > 1 { // otherwise nothing can panic
+		watchFields := []reflect.Type{rt.WatchFrame: pointerShape}
+		for i, w := range f.watched[rt.WatchSite:] {
+			watchFields = append(watchFields, reflect.PointerTo(w.shape))
+			prologue = append(prologue, fmt.Sprintf("watch.F%d = &%s", rt.WatchSite+i, w.name))
+		}
+		f.out.WatchType = reflect.PointerTo(plainStruct(watchFields))
+		params, f.locals = []string{"watch " + f.program.typeName(f.out.WatchType)}, append(f.locals, "site int")
 	}
-	f.out.WatchType = reflect.PointerTo(plainStruct(watchFields))
-	f.out.Type = f.funcOf(f.paramShapes, f.resultShapes, false)
-	f.funcOf(append(f.paramShapes, f.out.Captures...), append(f.resultShapes, pointerShape, pointerShape), false) // the limit
+	if f.out.Polls {
+		params = append(params, "stop *bool")
+	}
+	params = slices.Concat(params, f.captures, f.params)
+	f.limitOperands(len(params) + len(f.results))
 
 	var text strings.Builder
-	params := append([]string{"watch " + f.program.typeName(f.out.WatchType), "stop *bool"}, append(f.captures, f.params...)...)
 	fmt.Fprintf(&text, "func %s(%s) ", functionName(len(f.program.texts)), strings.Join(params, ", "))
 	if len(f.results) > 0 {
 		fmt.Fprintf(&text, "(%s) ", strings.Join(f.results, ", "))
 	}
 	// A call starts with all variables zero; running the declarations would
 	// only allocate them again.
-	text.WriteString("{\ngoto start\nvar site int\n")
+	text.WriteString("{\ngoto start\n")
 	for _, local := range f.locals {
 		text.WriteString("var " + local + "\n")
 	}
-	text.WriteString("start: ;\n")
-	for i, w := range f.watched {
-		if i > rt.WatchSite || i == rt.WatchSite && len(f.out.Sites) > 1 {
-			fmt.Fprintf(&text, "watch.F%d = &%s\n", i, w.name)
-		}
-	}
-	text.WriteString(strings.Join(f.lines, "\n") + "\nreturn\n}\n")
+	text.WriteString("start: ;\n" + strings.Join(append(prologue, f.lines...), "\n") + "\nreturn\n}\n")
 	f.program.texts, f.program.functions = append(f.program.texts, text.String()), append(f.program.functions, f.out)
 	return f.out
 }

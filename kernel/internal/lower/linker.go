@@ -9,7 +9,7 @@
 // So values pass between cells and compiled code as they are, and the real type
 // matters only where package rt puts a value into an interface.
 //
-// Each cell gets an interpreter of its own. Top-level variables and functions
+// Each cell gets interpreters of its own. Top-level variables and functions
 // live in slots outside it, so a cell's cost does not depend on earlier cells,
 // and what nothing refers to any more is collected.
 package lower

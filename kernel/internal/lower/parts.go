@@ -76,12 +76,7 @@ func (f *function) index(x, i value) value {
 	if is[*types.Pointer](x.typ) {
 		x = f.follow(x, pointee(x.typ))
 	}
-	if i = f.numeric(i, intType); f.frozen {
-		if i = f.stable(i); !is[*types.Array](x.typ) {
-			x = f.stable(x)
-		}
-	}
-	x, i = f.inMemory(x), f.simple(i)
+	x, i = f.inMemory(x), f.simple(f.numeric(i, intType))
 	if t := elemType(x.typ); f.isBulky(x.typ) || f.isBulky(t) || f.partShape(f.real(t)) != f.shape(t) {
 		// Such an element is reached by its address, so check the index first.
 		x = f.pinned(x)

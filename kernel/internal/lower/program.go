@@ -45,6 +45,9 @@ func (p *program) typeName(shape reflect.Type) string {
 
 // compile has yaegi compile the functions.
 func (p *program) compile() {
+	if len(p.texts) == 0 {
+		return
+	}
 	// yaegi reports each frame of a panic on its standard error.
 	in := interp.New(interp.Options{Stderr: io.Discard})
 	must := func(err error, text string) {

@@ -44,7 +44,7 @@ var basicTypes = map[types.BasicKind]reflect.Type{
 
 // Limits of package reflect, and of sense.
 const (
-	maxOperands  = 120
+	maxOperands  = 122
 	maxArrayGB   = 4
 	maxChanBytes = 1<<16 - 1
 )
@@ -124,10 +124,14 @@ func mapTuple[T any](tuple *types.Tuple, convert func(types.Type) T) (list []T) 
 }
 
 func (u *Unit) funcOf(in, out []reflect.Type, variadic bool) reflect.Type {
-	if len(in)+len(out) > maxOperands {
+	u.limitOperands(len(in) + len(out))
+	return reflect.FuncOf(in, out, variadic)
+}
+
+func (u *Unit) limitOperands(n int) {
+	if n > maxOperands {
 		u.refuse("a function may have %d parameters, results and captured variables; gather some in a struct", maxOperands-2)
 	}
-	return reflect.FuncOf(in, out, variadic)
 }
 
 func (u *Unit) arrayOf(t *types.Array, elem reflect.Type) reflect.Type {

@@ -60,13 +60,18 @@ func (l *Linker) Lower(cell *check.Cell, hooks Hooks) (u *Unit, err error) {
 	u.renewTypes()
 	u.allocateSlots()
 	u.declareFunctions()
-	main := &slot{address: unsafe.Pointer(&u.Main)}
-	u.lowerInto(main, func() *function { return u.lowerMain(hooks) })
+	// The statements get a program of their own, which the functions would
+	// otherwise keep alive.
+	main := u.lowerMain(hooks).finish()
+	statements := u.program
+	u.program = newProgram()
 	for i := 0; i < len(u.jobs); i++ {
 		u.jobs[i]()
 	}
 	u.pos = token.NoPos
+	statements.compile()
 	u.program.compile()
+	*(*unsafe.Pointer)(unsafe.Pointer(&u.Main)) = main.Closure(nil)
 	for _, install := range u.installs {
 		install()
 	}
@@ -171,8 +176,8 @@ func (u *Unit) lowerMain(hooks Hooks) *function {
 	for _, stmt := range u.cell.Stmts {
 		f.findEscapes(stmt)
 	}
-	if u.cell.Result != nil {
-		f.findEscapes(u.cell.Result)
+	for _, result := range u.cell.Results {
+		f.findEscapes(result)
 	}
 	for _, stmt := range u.cell.Stmts {
 		f.stmt(stmt)
@@ -180,11 +185,9 @@ func (u *Unit) lowerMain(hooks Hooks) *function {
 			f.help(after, nil)
 		}
 	}
-	if u.cell.Result != nil {
-		f.hoist(u.cell.Result)
-		if results := f.values(u.cell.Result); len(results) > 0 {
-			f.help(hooks.Show, []value{f.sliceOf(types.NewSlice(anyType), results)})
-		}
+	f.hoist(u.cell.Results...)
+	if results := f.exprs(u.cell.Results); len(results) > 0 {
+		f.help(hooks.Show, []value{f.sliceOf(types.NewSlice(anyType), results)})
 	}
 	return f
 }

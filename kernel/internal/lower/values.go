@@ -204,8 +204,6 @@ func (f *function) through(pointer string, t types.Type, locate func() locator) 
 func (f *function) follow(p value, t types.Type) value {
 	if p.locate == nil || p.class == fixedValue {
 		p = f.spill(p)
-	} else if f.frozen {
-		p = f.stable(p)
 	}
 	typed := f.cast(reflect.PointerTo(f.shape(t)), t, p)
 	v := f.through(typed.code, t, func() locator { return loading(p.locate()) })

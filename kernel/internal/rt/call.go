@@ -9,9 +9,9 @@ import (
 
 // A Function is a lowered function. Every call of one passes through [Function.call].
 //
-// Its body takes two extra parameters first: a pointer to the frame's watch
-// list and a pointer to the scope's stop flag. Pointers to the captured
-// variables come next. The body starts by writing the addresses of some of its
+// Its body takes extra parameters first, each only if it needs it, since they
+// are costly: pointers to the frame's watch list, to the scope's stop flag, and
+// to the captured variables. The body starts by writing the addresses of some of its
 // variables into the watch list, where a panic can still find them.
 type Function struct {
 	Machine *Machine
@@ -22,7 +22,10 @@ type Function struct {
 	Body    rtypes.Body
 	// Type is the function's type without the extra parameters.
 	Type reflect.Type
-	// WatchType and Captures are the types of the extra pointers.
+	// Watched is the length of the watch list, and Polls says whether the body
+	// takes the stop flag. WatchType and Captures are types of the extra pointers.
+	Watched   int
+	Polls     bool
 	WatchType reflect.Type
 	Captures  []reflect.Type
 	// Results says where in the watch list the results are, if the body defers.
@@ -52,7 +55,19 @@ func (f *Function) Closure(captured unsafe.Pointer) unsafe.Pointer {
 	for i, address := range addresses(captured, len(pointers)) {
 		pointers[i] = rtypes.Word(f.Captures[i], address)
 	}
+	// Objectives are called often enough to be worth skipping reflect's conversion.
+	switch f.Type {
+	case reflect.TypeFor[func(float64) float64]():
+		return objective[float64](f, pointers)
+	case reflect.TypeFor[func([]float64) float64]():
+		return objective[[]float64](f, pointers)
+	}
 	return makeFunc(f.Type, func(args []reflect.Value) []reflect.Value { return f.call(pointers, args) })
+}
+
+func objective[X any](f *Function, captured []reflect.Value) unsafe.Pointer {
+	_, closure := rtypes.Split(func(x X) float64 { return f.call(captured, []reflect.Value{reflect.ValueOf(x)})[0].Float() })
+	return closure
 }
 
 func addresses(array unsafe.Pointer, n int) []unsafe.Pointer {
@@ -76,7 +91,12 @@ func (f *Function) call(captured, args []reflect.Value) []reflect.Value {
 		Abort(ErrStackOverflow)
 	}
 	frame := g.push(f)
-	frame.args = append(frame.args, rtypes.Word(f.WatchType, unsafe.Pointer(&frame.watch[0])), reflect.ValueOf(&g.scope.stopped))
+	if f.WatchType != nil {
+		frame.args = append(frame.args, rtypes.Word(f.WatchType, unsafe.Pointer(&frame.watch[0])))
+	}
+	if f.Polls {
+		frame.args = append(frame.args, reflect.ValueOf(&g.scope.stopped))
+	}
 	frame.args = append(append(frame.args, captured...), args...)
 	results, p := g.run(frame)
 	if len(frame.deferred) > 0 {
@@ -88,6 +108,9 @@ func (f *Function) call(captured, args []reflect.Value) []reflect.Value {
 		// up, they would make unwinding take time quadratic in the depth.
 		g.passing = p
 		panic(p.Value)
+	}
+	if g.scope.stopped {
+		g.scope.unwind()
 	}
 	return results
 }
@@ -114,11 +137,10 @@ func (g *goroutine) push(f *Function) *Frame {
 	}
 	frame := g.frames[g.depth]
 	g.depth++
-	n := f.WatchType.Elem().NumField()
-	if cap(frame.watch) < n {
-		frame.watch = make([]unsafe.Pointer, n)
+	if cap(frame.watch) < f.Watched {
+		frame.watch = make([]unsafe.Pointer, f.Watched)
 	}
-	frame.fn, frame.watch = f, frame.watch[:n]
+	frame.fn, frame.watch = f, frame.watch[:f.Watched]
 	frame.watch[WatchFrame] = unsafe.Pointer(frame)
 	if !f.Adapter {
 		frame.recoverable, g.offered = g.offered, nil
