@@ -8,13 +8,13 @@ type builder struct {
 	nodes map[nodeKey][]*node
 	count int
 	sums  map[*node][]*node // sums of numbers that vary, by their first term
-	calls map[*node]*syntax // the calls in the outermost formula, by their results
+	spelling
 	// If the box is known, fixed variables become constants and kinks outside it disappear.
 	box *ranges
 }
 
 func newBuilder() *builder {
-	return &builder{nodes: map[nodeKey][]*node{}, sums: map[*node][]*node{}, calls: map[*node]*syntax{}}
+	return &builder{nodes: map[nodeKey][]*node{}, sums: map[*node][]*node{}, spelling: spelling{map[*node]*syntax{}, map[float64]*syntax{}}}
 }
 
 func (b *builder) intern(v *node) *node {

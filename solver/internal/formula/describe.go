@@ -11,11 +11,33 @@ type describer struct {
 	params []string
 	hole   *node // printed as its name
 	name   string
-	calls  map[*node]*syntax // printed as the user wrote them
-	budget int               // nodes still to be printed; the rest become an ellipsis
+	spelling
+	budget int // nodes still to be printed; the rest become an ellipsis
 }
 
 const describedNodes = 60
+
+// A spelling remembers how the user wrote what lowering has dissolved.
+type spelling struct {
+	calls   map[*node]*syntax   // those in the outermost formula, by their results
+	numbers map[float64]*syntax // nil for a value that was written in two ways
+}
+
+func (w spelling) noteNumber(v float64, s *syntax) {
+	if old, seen := w.numbers[v]; !seen {
+		w.numbers[v] = s
+	} else if old != nil && old != s && (old.text != s.text || len(s.args) > 0 && brief(old) != brief(s)) {
+		w.numbers[v] = nil
+	}
+}
+
+// number returns v as the user wrote it. The rules themselves bring in 0, ½, 1 and 2.
+func (w spelling) number(v float64) *syntax {
+	if s := w.numbers[v]; s != nil && v != 0 && v != 0.5 && v != 1 && v != 2 {
+		return s
+	}
+	return numeral(v)
+}
 
 func word(text string) *syntax { return &syntax{kind: nameSyntax, text: text} }
 
@@ -79,7 +101,7 @@ func (d *describer) syntax(v *node) *syntax {
 		}
 		return word("x")
 	case opConstant:
-		return describeConstant(v)
+		return d.constant(v)
 	case opLinear:
 		return d.linear(v)
 	case opSlice:
@@ -118,10 +140,10 @@ func (d *describer) syntax(v *node) *syntax {
 	return called(reductionNames[v.op], args...)
 }
 
-func describeConstant(v *node) *syntax {
+func (d *describer) constant(v *node) *syntax {
 	switch {
 	case v.size == 1:
-		return numeral(v.values[0])
+		return d.number(v.values[0])
 	case v.source != nil:
 		return v.source
 	}
@@ -132,10 +154,10 @@ func describeConstant(v *node) *syntax {
 func (d *describer) term(f factor, v *node) *syntax {
 	s := d.syntax(v)
 	if c := math.Abs(f.mul); c != 1 {
-		s = joined(numeral(c), '*', s)
+		s = joined(d.number(c), '*', s)
 	}
 	if c := math.Abs(f.div); c != 1 {
-		s = joined(s, '/', numeral(c))
+		s = joined(s, '/', d.number(c))
 	}
 	return s
 }

@@ -106,6 +106,9 @@ func (l *lowering) lower(s *syntax) operand {
 	if s.value != nil && s.value.matrix != nil {
 		return operand{matrix: s.value.matrix}
 	}
+	if s.isNumber() {
+		l.noteNumber(s.value.values[0], s)
+	}
 	if s.value != nil {
 		return operand{node: l.constant(s.value.values, s)}
 	}

@@ -188,12 +188,12 @@ func (p *prover) byMonotonicity(v *node, way float64) proof {
 }
 
 func (p *prover) text(v *node) string {
-	return brief((&describer{params: p.params, budget: describedNodes, calls: p.calls}).syntax(v))
+	return brief((&describer{params: p.params, budget: describedNodes, spelling: p.spelling}).syntax(v))
 }
 
 // textOf prints v as a function of u, which it calls t, or s if t is taken.
 func (p *prover) textOf(v, u *node) string {
-	d := &describer{params: p.params, budget: describedNodes, hole: u, name: "t"}
+	d := &describer{params: p.params, budget: describedNodes, hole: u, name: "t", spelling: spelling{numbers: p.numbers}}
 	if u.op == opVariable {
 		d.hole = nil
 	} else if slices.Contains(p.params, "t") && p.text(u) != "t" {

@@ -11,7 +11,7 @@ import (
 func (p *prover) byComposition(v *node, way float64) proof {
 	arg := v.args[0]
 	if by, rest := v.scaling(); by != nil {
-		return p.weighted(rest, way*p.sign(by), func() string { return "the elements of " + p.text(by) + " have one sign" })
+		return p.weighted(rest, way*p.sign(by), func() string { return "the elements of " + p.text(by) + " are " + signWord(p.sign(by)) })
 	}
 	switch v.op {
 	case opLinear:
@@ -33,7 +33,7 @@ func (p *prover) byComposition(v *node, way float64) proof {
 		}
 	case opMatVec:
 		if sign := hullOf(v.matrix.entries().Values()).sign(); sign != 0 {
-			return p.weighted(arg, way*sign, func() string { return "the entries of " + brief(v.matrix.source) + " have one sign" })
+			return p.weighted(arg, way*sign, func() string { return "the entries of " + brief(v.matrix.source) + " are " + signWord(sign) })
 		}
 	case opSum:
 		return p.weighted(arg, way, func() string { return "a sum keeps curvature" })

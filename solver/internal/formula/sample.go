@@ -34,6 +34,9 @@ func pointText(x []float64) string {
 	if len(x) > shown {
 		parts = append(parts, "…")
 	}
+	if len(x) == 1 {
+		return parts[0]
+	}
 	return "(" + strings.Join(parts, ", ") + ")"
 }
 
@@ -41,6 +44,7 @@ func pointText(x []float64) string {
 const (
 	maxSegments   = 600
 	segmentPoints = 9
+	encore        = 40              // segments after the first counterexample, for a plainer one
 	samplingWork  = 5e7             // elements and matrix entries
 	samplingTime  = 3 * time.Second // for closures, whose work is unknown
 )
@@ -62,9 +66,13 @@ func findCounterexample(root *node, n int, r *ranges) (c *Counterexample, tried 
 	s := sampler{tape: compile(root, n, r), box: r.box, random: rand.New(rand.NewPCG(1, 2)), a: make([]float64, n), b: make([]float64, n), x: make([]float64, n)}
 	for k, start := 0, time.Now(); k < segments && time.Since(start) < samplingTime; k++ {
 		s.choose(k)
-		if c := s.inspect(); c != nil {
-			return c, ""
+		if s.inspect(); s.best != nil && c == nil {
+			segments = min(segments, k+encore)
 		}
+		c = s.best
+	}
+	if c != nil {
+		return c, ""
 	}
 	if s.usable == 0 {
 		return nil, "sampling found no segment on which it is finite"
@@ -78,6 +86,8 @@ type sampler struct {
 	random  *rand.Rand
 	a, b, x []float64
 	usable  int // segments with three finite values
+	best    *Counterexample
+	clarity float64 // the best one's rise, relative to its values
 }
 
 // choose picks segment k: first near 1, where the numbers are easy to read, and then at other scales.
@@ -122,7 +132,7 @@ func (s *sampler) point(k int) []float64 {
 }
 
 // inspect looks along the segment for a point that is clearly higher than one before it and one after it.
-func (s *sampler) inspect() *Counterexample {
+func (s *sampler) inspect() {
 	var f [segmentPoints]float64
 	finites := 0
 	for k := range f {
@@ -148,14 +158,15 @@ func (s *sampler) inspect() *Counterexample {
 			continue
 		}
 		rise := middle - max(f[i], f[j])
-		if rise <= 0 {
+		clarity := rise / (math.Abs(middle) + math.Abs(f[i]) + math.Abs(f[j]))
+		if !(clarity > s.clarity) {
 			continue
 		}
 		if s.tape.Value(s.point(k)); rise > s.tape.noise() {
-			return &Counterexample{slices.Clone(s.point(i)), slices.Clone(s.point(j)), slices.Clone(s.point(k)), f[i], f[j], middle}
+			s.best = &Counterexample{slices.Clone(s.point(i)), slices.Clone(s.point(j)), slices.Clone(s.point(k)), f[i], f[j], middle}
+			s.clarity = clarity
 		}
 	}
-	return nil
 }
 
 // noise bounds, with a wide margin, what rounding can do to the current value: the relative error of each

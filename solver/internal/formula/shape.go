@@ -76,7 +76,10 @@ func (e *Expr) Shape(n int, box Box) (Shape, error) {
 	if p.domain(root) == convexPart {
 		s.Reason += "; this holds where it is defined, which is a convex set that may not fill the bounds"
 	}
-	s.Reason += assumed
+	// Where the data sets the length, the other reading is one number, broadcast; only a counterexample may not fit that.
+	if assumed != "" && (s.Counterexample != nil || root.degree > 0 && (e.accepts(n+1) || e.accepts(2*n))) {
+		s.Reason += assumed
+	}
 	return s, nil
 }
 

@@ -131,12 +131,17 @@ func TestShape(t *testing.T) {
 	}
 }
 
-func TestReasonsNameTheFunctionsCalled(t *testing.T) {
-	e, err := Parse("f(u, v) = h(g(u, v))", map[string]any{"h": mustParse(t, "log(1 + t)"), "g": mustParse(t, "g(p, q) = p^2 + (p - q)^2")})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if s, _ := e.Shape(0, free); s.String() != "quasi-convex: log(1 + t) is increasing, and g(u, v) is convex" {
-		t.Error(s)
+func TestReasonsUseTheUsersNames(t *testing.T) {
+	data := testData()
+	data["h"], data["g"], data["idle"] = mustParse(t, "log(1 + t)"), mustParse(t, "g(p, q) = p^2 + (p - q)^2"), 0.3
+	for text, want := range map[string]string{
+		"f(u, v) = h(g(u, v))":                   "quasi-convex: log(1 + t) is increasing, and g(u, v) is convex",
+		"sumsq(x - c)/log(2)/(idle + dot(c, x))": "convex: it is the sum of squares sumsq(x - c)/log(2) divided by idle + dot(c, x), which is affine and keeps its sign",
+		"sum(c*exp(x))":                          "convex: the elements of c are not negative, and exp(x) is convex",
+		"sumsq(x)":                               "convex: sumsq is convex, and x is affine (for 3 variables)",
+	} {
+		if s, err := built(t)(Parse(text, data)).Shape(0, orthant); s.String() != want {
+			t.Errorf("got %v (%v), want %s", s, err, want)
+		}
 	}
 }
