@@ -27,6 +27,9 @@ func multiplyCost() float64 {
 // MulCost estimates the nanoseconds that a product with a vector takes.
 func (m *Matrix) MulCost() float64 {
 	entries := len(m.value)
+	if m.Sparse() && m.schedule().band != nil {
+		return (0.12*float64(entries) + 0.5*float64(m.rows)) / float64(Parts(entries, denseGrain))
+	}
 	if m.Sparse() {
 		return (0.5*float64(entries) + 2*float64(m.rows)) / float64(Parts(entries, sparseGrain))
 	}

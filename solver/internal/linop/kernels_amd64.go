@@ -17,3 +17,8 @@ func axpy4AVX(dst, rows *float64, c *[4]float64, n int)
 //
 //go:noescape
 func tileAVX(dst, a, b *float64, depth int)
+
+// chunkAVX sets dst[i] to the sum of values[16k+i]·x[offsets[k]+i] for k below count, which must be positive.
+//
+//go:noescape
+func chunkAVX(dst *[16]float64, values, x *float64, offsets *int, count int)

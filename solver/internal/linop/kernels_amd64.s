@@ -176,3 +176,34 @@ next:
 	STORE(288, Y9, Y10, Y11)
 	VZEROUPPER
 	RET
+
+#define DIAGONAL(offset, sum) \
+	VMOVUPD     offset(SI), Y8 \
+	VFMADD231PD offset(DX)(AX*8), Y8, sum
+
+// func chunkAVX(dst *[16]float64, values, x *float64, offsets *int, count int)
+TEXT ·chunkAVX(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ values+8(FP), SI
+	MOVQ x+16(FP), DX
+	MOVQ offsets+24(FP), BX
+	MOVQ count+32(FP), CX
+	ZERO4(Y0, Y1, Y2, Y3)
+
+next:
+	MOVQ (BX), AX
+	DIAGONAL(0, Y0)
+	DIAGONAL(32, Y1)
+	DIAGONAL(64, Y2)
+	DIAGONAL(96, Y3)
+	ADDQ $128, SI
+	ADDQ $8, BX
+	DECQ CX
+	JNZ  next
+
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VZEROUPPER
+	RET

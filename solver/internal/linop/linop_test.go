@@ -30,6 +30,19 @@ func random(r *rand.Rand, rows, cols int, density float64) *Matrix {
 	return NewDense(rows, cols, values)
 }
 
+// banded has constant diagonals, but for a few entries, so that some chunks repeat and some do not.
+func banded(r *rand.Rand, rows, cols int, offsets ...int) *Matrix {
+	values := make([]float64, rows*cols)
+	for k, offset := range offsets {
+		for i := max(-offset, 0); i < min(rows, cols-offset); i++ {
+			if values[i*cols+i+offset] = float64(k + 1); r.IntN(100) == 0 {
+				values[i*cols+i+offset] = r.NormFloat64()
+			}
+		}
+	}
+	return NewDense(rows, cols, values)
+}
+
 func gonum(m *Matrix) *mat.Dense { return mat.NewDense(m.rows, m.cols, m.DenseValues()) }
 
 // withEachKernel runs f with the portable kernels and, if the processor has them, the vector ones.
@@ -51,9 +64,20 @@ func TestProducts(t *testing.T) {
 			sizes = append(sizes, [2]int{1 + r.IntN(11), cols})
 		}
 		var p Multiplier
+		matrices := []*Matrix{
+			banded(r, 200, 200, -20, -1, 0, 1, 20), banded(r, 99, 100, 0, 1), banded(r, 70, 50, -20, -9, -3, 0), banded(r, 64, 77, 3, 13),
+			banded(r, 90, 90, -89, -1, 0, 1, 89),
+		}
+		for _, m := range matrices {
+			if used := m.Compressed().schedule().band != nil; used != wide {
+				t.Errorf("a %d×%d band is stored by diagonals: %v", m.rows, m.cols, used)
+			}
+		}
 		for _, size := range sizes {
-			rows, cols := size[0], size[1]
-			dense := random(r, rows, cols, 0.3)
+			matrices = append(matrices, random(r, size[0], size[1], 0.3))
+		}
+		for _, dense := range matrices {
+			rows, cols := dense.Dims()
 			a, x, w := gonum(dense), normals(r, cols), normals(r, rows)
 			for _, m := range []*Matrix{dense, dense.Compressed()} {
 				check := func(what string, want mat.Matrix, compute func(dst []float64)) {
@@ -107,6 +131,23 @@ func TestProductsWithScatteredColumns(t *testing.T) {
 		check("MulT", transposed, func(dst []float64) { p.MulT(dst, m, w) })
 		check("Normal", normal, func(dst []float64) { p.Normal(dst, m, w, x) })
 		check("NormalDiagonal", diagonal, func(dst []float64) { p.NormalDiagonal(dst, m, w) })
+	}
+}
+
+func TestProductOfALongBand(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(3))
+	const n = 200_003
+	differences := NewRowBuilder(n-1, n, 2*n)
+	x, got := make([]float64, n), make([]float64, n)
+	for i := range n - 1 {
+		differences.Append(i, -1)
+		differences.Append(i+1, 1)
+		differences.EndRow()
+		x[i+1] = float64((i + 1) * (i + 1))
+	}
+	new(Multiplier).Normal(got, differences.Matrix(), []float64{3}, x)
+	if inner := got[1 : n-1]; got[0] != -3 || floats.Min(inner) != -6 || floats.Max(inner) != -6 || got[n-1] != 3*(2*n-3) {
+		t.Errorf("second differences of the squares are %v … %v", got[:3], got[n-3:])
 	}
 }
 

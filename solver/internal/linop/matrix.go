@@ -1,5 +1,9 @@
 // Package linop holds the immutable dense and sparse matrices behind packages sparse and formula,
 // and the products on which a solve spends its time.
+//
+// A [Multiplier] computes products. On first use, a sparse [Matrix] picks the layout that suits its pattern:
+// diagonals for a stencil, panels where its columns are scattered beyond the cache, and otherwise rows, sorted
+// by length if they are irregular. The layout depends on the matrix and the processor alone, so results repeat.
 package linop
 
 import (

@@ -34,6 +34,7 @@ type Multiplier struct {
 	partial   []float64 // a sum over its rows for each part but the first
 	byRow     []float64 // room for a number for each row
 	gram      gramTask
+	band      bandTask
 }
 
 // Mul sets dst to m·x.
@@ -67,6 +68,10 @@ func rowWeights(m *Matrix, w []float64) ([]float64, float64) {
 }
 
 func (p *Multiplier) run(op operation, m *Matrix, dst, x, w []float64, scale float64) {
+	if m.Sparse() && op != squaresT && m.schedule().band != nil {
+		p.runBand(op, m.schedule(), dst, x, w, scale)
+		return
+	}
 	grain := denseGrain
 	if m.Sparse() {
 		grain = sparseGrain

@@ -1,6 +1,10 @@
 package linop
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // A schedule is a sparse matrix with its rows in the order in which products take them. A loop over rows of
 // irregular length spends most of its time on mispredicted branches, so such rows are sorted by length.
@@ -8,6 +12,9 @@ type schedule struct {
 	*Matrix
 	rowOf  []uint32 // where each row was; nil if none has moved
 	panels *panels  // if set, products use these instead
+	// If set, products use these instead: the matrix by diagonals, and its transpose.
+	band  *band
+	bandT func() *band
 }
 
 const (
@@ -24,6 +31,9 @@ func (m *Matrix) schedule() *schedule {
 }
 
 func (m *Matrix) newSchedule() *schedule {
+	if offsets := m.fewDiagonals(); offsets != nil {
+		return &schedule{Matrix: m, band: m.newBand(offsets), bandT: sync.OnceValue(func() *band { return m.Transposed().newBand(mirrored(offsets)) })}
+	}
 	if m.scattered() {
 		return &schedule{Matrix: m, panels: m.newPanels()}
 	}
