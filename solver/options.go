@@ -25,7 +25,7 @@ type settings struct {
 }
 
 const (
-	defaultTolerance     = 1e-8
+	defaultTolerance     = 1e-7
 	defaultMaxIterations = 20000
 )
 
@@ -68,7 +68,7 @@ func Using(m Method) Option {
 }
 
 // Tolerance sets the accuracy sought in x, relative to the size of each
-// variable. The default is 1e-8. [ChenPan] stops by its own Epsilon instead.
+// variable. The default is 1e-7. [ChenPan] stops by its own Epsilon instead.
 func Tolerance(tol float64) Option {
 	return Option{func(s *settings) error {
 		if !(tol > 0 && tol < 1) {

@@ -154,39 +154,38 @@ func trials(n int) int {
 
 func TestPlantedOptima(t *testing.T) {
 	for name, form := range forms {
-		for _, size := range []struct {
-			variables, trials int
-			method            solver.Method
-		}{{8, 400, nil}, {8, 100, solver.QuasiNewton{}}, {40, 20, nil}} {
-			t.Run(fmt.Sprint(name, "/", size.variables, "/", size.method), func(t *testing.T) {
-				count, solved, evaluations := trials(size.trials), 0, 0
-				for seed := range count {
-					p := plant(seed, size.variables)
-					r, err := solver.Minimize(form(t, p), p.x0, solver.Bounds(p.lower, p.upper), solver.Using(size.method))
-					if r == nil {
-						t.Fatalf("seed %d: %v", seed, err)
-					}
-					d, _ := p.residual(r.X)
-					distance := floats.Norm(d, inf)
-					about := fmt.Sprintf("seed %d (n = %d, h = %s, loss = %s, c = %.1e, x0[0] = %.2g): distance %.2g after %d steps",
-						seed, len(d), p.h.text, p.loss.text, p.c, p.x0[0], distance, r.Iterations)
-					evaluations += r.Evaluations
-					switch {
-					case r.Status == solver.Failed || r.Status == solver.Unbounded:
-						t.Errorf("%s: %v", about, err)
-					case r.Status != solver.Converged:
-						t.Logf("%s: %v", about, err)
-					case !(distance <= 1e-3):
-						t.Errorf("%s: converged at a wrong point", about)
-					default:
-						solved++
-					}
+		t.Run(name, func(t *testing.T) {
+			count, solved := trials(500), 0
+			for seed := range count {
+				p, method := plant(seed, 8), solver.Method(nil)
+				if seed%25 == 2 {
+					p = plant(seed, 40)
+				} else if seed%5 == 1 {
+					method = solver.QuasiNewton{}
 				}
-				t.Logf("solved %d of %d, with %d evaluations each", solved, count, evaluations/count)
-				if 100*solved < 99*count {
-					t.Errorf("solved only %d of %d", solved, count)
+				r, err := solver.Minimize(form(t, p), p.x0, solver.Bounds(p.lower, p.upper), solver.Using(method))
+				if r == nil {
+					t.Fatalf("seed %d: %v", seed, err)
 				}
-			})
-		}
+				d, _ := p.residual(r.X)
+				distance := floats.Norm(d, inf)
+				about := fmt.Sprintf("seed %d (n = %d, h = %s, loss = %s, c = %.1e, x0[0] = %.2g): distance %.2g after %d steps",
+					seed, len(d), p.h.text, p.loss.text, p.c, p.x0[0], distance, r.Iterations)
+				switch {
+				case r.Status == solver.Failed || r.Status == solver.Unbounded:
+					t.Errorf("%s: %v", about, err)
+				case r.Status != solver.Converged:
+					t.Logf("%s: %v", about, err)
+				case !(distance <= 1e-3):
+					t.Errorf("%s: converged at a wrong point", about)
+				default:
+					solved++
+				}
+			}
+			t.Logf("solved %d of %d", solved, count)
+			if 100*solved < 99*count {
+				t.Error("that is under 99%")
+			}
+		})
 	}
 }

@@ -1,10 +1,12 @@
 package solver_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -84,7 +86,6 @@ func TestHarwellBoeing(t *testing.T) {
 				if got := g.Eval(r.X); math.Abs(got/want.optimum-1) > 1e-10 || zeros != want.zeros {
 					t.Errorf("g = %.12g with %d zeros, want %v", got, zeros, want)
 				}
-				t.Log(r.Iterations, r.Evaluations)
 			})
 		}
 	}
@@ -115,8 +116,13 @@ func TestNIST(t *testing.T) {
 				t.Run(fmt.Sprint(name, "/", form, "/start", start+1), func(t *testing.T) {
 					r, err := solver.Minimize(f, column(parameters, start))
 					converged(t, r, err)
+					if name == "Lanczos3" && form == "closure" {
+						// Its three terms can trade places, which leaves the fit the same.
+						terms := slices.Collect(slices.Chunk(r.X, 2))
+						slices.SortFunc(terms, func(a, b []float64) int { return cmp.Compare(a[1], b[1]) })
+						r.X = slices.Concat(terms...)
+					}
 					wantPoint(t, r, column(parameters, 2), 1e-5)
-					t.Log(r.Iterations, r.Evaluations)
 				})
 			}
 		}

@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // conjugate solves the Newton equation by conjugate gradients, preconditioned
 // by the diagonal.
@@ -13,8 +17,17 @@ type conjugate struct {
 	total      int // of all solves
 }
 
-// forcing is the share of the residual that may remain.
-const forcing = 0.1
+// forcing returns the share of the residual that may remain, given the new
+// squared residual. It is small only if the last solve predicted that well: the
+// first choice of Eisenstat and Walker (1996).
+func (c *conjugate) forcing(rho float64) float64 {
+	const tightest, loosest = 0.08, 0.25
+	if !(c.first > 0) {
+		return loosest
+	}
+	surprise := math.Abs(math.Sqrt(rho)-math.Sqrt(c.rho)) / math.Sqrt(c.first)
+	return min(max(surprise, tightest), loosest)
+}
 
 // solve sets p, and returns false if factorising would be cheaper.
 func (c *conjugate) solve(m *newton) bool {
@@ -33,15 +46,21 @@ func (c *conjugate) solve(m *newton) bool {
 		p[i], res[i], dir[i] = 0, -gi, -gi*inverse[i]
 		rho -= gi * dir[i]
 	}
+	forcing := c.forcing(rho)
 	c.rho, c.first, c.iterations = rho, rho, 0
 	budget := m.budget()
-	return c.iterate(m, forcing, int(min(budget, float64(100+5*n)))) || math.IsInf(budget, 1)
+	solved := c.iterate(m, forcing, int(min(budget, float64(100+5*n))))
+	if floats.Dot(m.g, p) > 0 {
+		m.diagonalStep()
+		c.rho = 0
+	}
+	return solved || math.IsInf(budget, 1)
 }
 
 // refine goes on with the latest solve. A loose one can miss a long step along
 // a direction of little curvature, which must not pass for convergence.
 func (c *conjugate) refine(m *newton) {
-	c.iterate(m, 1e-4, c.iterations+max(3, c.iterations/2, c.total/10))
+	c.iterate(m, 1e-4, c.iterations+max(3, c.total/10))
 }
 
 // iterate reduces the residual to the given share of the first, and returns false
@@ -50,7 +69,16 @@ func (c *conjugate) refine(m *newton) {
 func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
 	n := m.n
 	res, dir, prod, inverse, p, d := c.residual[:n], c.direction[:n], c.product[:n], c.inverse[:n], m.p[:n], m.d[:n]
-	for ; c.rho > share*share*c.first; c.iterations++ {
+	for check := c.iterations + 2; ; c.iterations++ {
+		if solved := !(c.rho > share*share*c.first); solved || c.iterations >= check {
+			check = c.iterations + 2 + c.iterations/8
+			if m.spoilt() {
+				c.hold(m)
+			}
+			if !(c.rho > share*share*c.first) {
+				break
+			}
+		}
 		if c.iterations >= limit {
 			return false
 		}
@@ -66,7 +94,7 @@ func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
 				copy(p, dir)
 			}
 			c.rho = 0
-			break
+			return true
 		}
 		alpha, next := c.rho/curvature, 0.0
 		for i, v := range dir {
@@ -82,4 +110,22 @@ func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
 		}
 	}
 	return true
+}
+
+// hold cuts the steps that cross a bound short, and restarts on the others.
+func (c *conjugate) hold(m *newton) {
+	for i, pi := range m.p {
+		c.direction[i] = 0
+		if most := m.reachable(i, pi); math.Abs(pi) > most {
+			m.p[i] = math.Copysign(most, pi)
+			c.direction[i], c.inverse[i] = m.p[i]-pi, 0
+		}
+	}
+	m.product(c.product, c.direction)
+	c.rho = 0
+	for i, inverse := range c.inverse {
+		c.residual[i] -= c.product[i]
+		c.direction[i] = c.residual[i] * inverse
+		c.rho += c.residual[i] * c.direction[i]
+	}
 }

@@ -71,7 +71,7 @@ func (r *run) compareSlope(v []float64) (claimed, seen float64, wrong bool) {
 	}
 	// f may bend within the shortest of those lengths.
 	for _, h := range []float64{1e-7, 1e-9, 1e-11, 1e-13} {
-		if s, _ := slope(h); s != 0 && math.Abs(s-claimed) < 0.3*least {
+		if s, _ := slope(h); s != 0 && 100*r.noiseAt(r.f) < h*least && math.Abs(s-claimed) < 0.3*least {
 			return claimed, s, false
 		}
 	}

@@ -10,21 +10,48 @@ import (
 // denseSystem solves the Newton equation with a dense matrix, by Cholesky's
 // method on the variables that are not resting on a bound.
 type denseSystem struct {
-	h           []float64 // n×n, by rows
-	factor      []float64
-	moving      []int
-	rhs, scales []float64
+	h                     []float64 // n×n, by rows
+	factor                []float64
+	moving                []int
+	rhs, scales, fallback []float64
 }
 
-// solve sets r.p, and reports whether h + diag d is positive definite.
+// solve sets r.p, and reports whether h + diag d is positive definite. While
+// bending would spoil the step, it holds the variables that cross a bound and
+// solves again for the others.
 func (s *denseSystem) solve(r *run) bool {
 	r.diagonalStep()
 	s.moving = s.moving[:0]
 	for i, d := range r.d {
 		if d+r.b[i] > 0 && d < math.Inf(1) && !r.resting(i) {
 			s.moving = append(s.moving, i)
-			r.p[i] = 0
 		}
+	}
+	if !s.solveMoving(r) {
+		return false
+	}
+	for round := 0; round < 8 && r.spoilt(); round++ {
+		s.fallback = append(s.fallback[:0], r.p...)
+		s.moving = slices.DeleteFunc(s.moving, func(i int) bool {
+			most := r.reachable(i, r.p[i])
+			crosses := math.Abs(r.p[i]) > most
+			if crosses {
+				r.p[i] = math.Copysign(most, r.p[i])
+			}
+			return crosses
+		})
+		if !s.solveMoving(r) || !(floats.Dot(r.g, r.p) < 0) {
+			copy(r.p, s.fallback)
+			break
+		}
+	}
+	return true
+}
+
+// solveMoving solves for the moving variables, given the steps of the others.
+func (s *denseSystem) solveMoving(r *run) bool {
+	for _, i := range s.moving {
+		r.p[i] = 0
 	}
 	m := len(s.moving)
 	s.factor = slices.Grow(s.factor[:0], m*m)[:m*m]

@@ -66,8 +66,9 @@ func (r *run) relax() (changed bool) {
 	return changed
 }
 
-// dampedStep solves for the step, shifting the diagonal and at last raising μ
-// until the subproblem is convex.
+// dampedStep solves for the step. If the subproblem is not convex it raises μ to
+// 1, then shifts the diagonal, which cannot freeze a variable whose span is a
+// bad guess, and only then raises μ further.
 func (r *run) dampedStep(m model) step {
 	var s step
 	remembered := r.shift
@@ -77,6 +78,9 @@ func (r *run) dampedStep(m model) step {
 			break
 		}
 		switch {
+		case r.mu < 1 && r.shift > 0:
+			r.mu = max(4*r.mu, 1e-6)
+			continue
 		case r.shift < 100:
 			r.shift = max(4*r.shift, remembered/16, min(1e-3, math.Sqrt(r.shift)), 1e-10)
 			continue
@@ -105,10 +109,12 @@ func (r *run) diagonalStep() {
 // weigh scales each variable's term of the distance so that μ has no units.
 //
 // The entropy-like distance has the curvature 1/slack at its centre, and a free
-// variable gets a quadratic term with 1/size. The weight on it is R/size, where
-// R is a typical |g_i|·slack_i, which has the units of f and vanishes at a
-// solution. A variable that is leaving a bound counts the slack that it is
-// heading for, or it would need many steps to come back from 1e-30.
+// variable gets a quadratic term with 1/span. The weight on either is
+// typical/span, where typical is the mean of |g_i|·slack_i, which has the units
+// of f and vanishes at a solution. The span starts as the variable's magnitude,
+// and drifts while f is far less or far more sensitive to it than to the others.
+// A variable that is leaving a bound counts the slack that it is heading for, or
+// it would need many steps to come back from 1e-30.
 func (r *run) weigh() {
 	var energy, sum float64
 	count := 0
@@ -162,6 +168,24 @@ func (r *run) curve() {
 		}
 		r.d[i] = d
 	}
+}
+
+// reachable returns how far variable i may step in the direction of sign.
+func (r *run) reachable(i int, sign float64) float64 { return (1 - r.bend()) * r.room(i, r.x[i], sign) }
+
+// spoilt reports whether bending p at the bounds would lose half of what it
+// gains. Where the Hessian is ill-conditioned, the other variables' steps make
+// sense only together with those that are cut short.
+func (r *run) spoilt() bool {
+	var gain, harm float64
+	for i, pi := range r.p {
+		gain -= r.g[i] * pi
+		if to := r.x[i] + pi; to < r.Lower[i] || to > r.Upper[i] {
+			excess := to - r.clamp(i, to)
+			harm += r.b[i] * excess * excess
+		}
+	}
+	return harm > gain/2 && harm > 0
 }
 
 // resting reports whether variable i is held so firmly against a bound, or is

@@ -167,7 +167,7 @@ func (m *newton) moved(before float64) {
 	}
 	m.valid, m.assembled = false, false
 	if m.SumOfSquares {
-		m.setGaussNewton(before-m.f > 0.01*math.Abs(before))
+		m.setGaussNewton(before-m.f > 0.2*math.Abs(before))
 	}
 }
 

@@ -263,7 +263,7 @@ func (r *paperRun) confirmed() bool {
 	}
 	r.Tolerance, r.mu = accuracy/10, 1e-9
 	s := r.direction(r.newton, accuracy)
-	if !(s.error*r.share() <= accuracy && s.decrement <= max(accuracy*(r.f0-r.f), r.noiseLevel())) {
+	if !(s.error <= accuracy && s.decrement <= max(accuracy*(r.f0-r.f), r.noiseLevel())) {
 		return false
 	}
 	if r.Curvature == nil && r.kinked() {

@@ -54,7 +54,7 @@ func (r *run) probe(end ending) (found bool, err error) {
 	if found, err = r.look(8*r.noiseLevel() + r.slop); !found {
 		return false, err
 	}
-	r.mu = startMu
+	r.mu = r.firstMu()
 	r.newton.moved(r.f)
 	r.advance()
 	if i := r.grownBy(r.x, runaway); i >= 0 {

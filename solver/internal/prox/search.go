@@ -4,15 +4,23 @@ import "math"
 
 const (
 	armijo = 1e-4
-	// bend is the share of its slack that a variable keeps in one step.
-	bend = 1e-3
 	// runaway is the growth beyond which x is taken to have no limit.
 	runaway = 1e100
 )
 
+// bend returns the share of its slack that a variable keeps in one step. Without
+// a proof of shape, an early plunge towards a bound can lose the start's basin.
+func (r *run) bend() float64 {
+	if r.Global {
+		return 1e-3
+	}
+	return min(max(100*r.mu, 1e-3), 0.1)
+}
+
 // place sets the trial point to x + t·p, bent so that each variable keeps some
 // of its slack, and returns the change in f that the gradient predicts.
 func (r *run) place(t float64) (slope float64, moved bool) {
+	bend := r.bend()
 	for i, xi := range r.x {
 		move := t * r.p[i]
 		to := xi + move

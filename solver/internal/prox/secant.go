@@ -28,7 +28,7 @@ func (r *run) fullMemoryLimit() int {
 }
 
 // reusesHessian reports whether a Hessian is too dear to compute at every step.
-func (r *run) reusesHessian() bool { return r.Method == Choose && r.Curvature == nil && r.n > 4 }
+func (r *run) reusesHessian() bool { return r.Method == Choose && r.Curvature == nil && r.n > 8 }
 
 func (r *run) chooseSecant() secant {
 	switch {

@@ -20,8 +20,17 @@ func (r *run) snap(s step) {
 	previous, share := r.xt, r.share()
 	// Every other attempt also takes the variables that merely wander near zero.
 	wanderers := r.snaps.failures%2 == 1 || r.secant != nil && r.snaps.failures == 0
+	// When all of x that matters is vanishing, single variables do so by fits and starts.
+	r.peakEnergy = max(r.peakEnergy, r.energy)
+	vanishing := r.energy < 1e-6*r.peakEnergy && r.snaps.failures%2 == 0
 	target := func(i int) (to float64, heading bool) {
 		xi, move := r.x[i], r.x[i]-previous[i]
+		if vanishing && math.Abs(xi) < 1e-2*r.size[i] && r.slack(i, 0) >= 0 {
+			if r.slack(i, 0) == 0 {
+				return r.approach(i, -xi, 0), true
+			}
+			return 0, true
+		}
 		if wanderers && math.Abs(xi) < 1e-8*r.size[i] && r.slack(i, 0) > 0 {
 			return 0, true
 		}

@@ -32,7 +32,7 @@ type run struct {
 	// shift is the multiple of b that makes the model convex.
 	shift float64
 	// energy is Σ b_i x_i², the size of x in the units of f.
-	energy float64
+	energy, peakEnergy float64
 
 	// slop is a change in f too small to pursue, while f is only a smoothed stand-in.
 	slop float64
@@ -48,7 +48,13 @@ type run struct {
 	note                    string
 }
 
-const startMu = 0.1
+// firstMu is cautious where a long first step could lose the start's basin.
+func (p *Problem) firstMu() float64 {
+	if p.Global {
+		return 0.1
+	}
+	return 1
+}
 
 // Solve minimises p from x0, which must be finite and is not changed.
 func Solve(p Problem, x0 []float64, s Settings) Outcome {
@@ -66,7 +72,7 @@ func newRun(p Problem, x []float64, s Settings) *run {
 	vector := func() []float64 { return make([]float64, n) }
 	r := &run{
 		evaluator: evaluator{Problem: p, Settings: s},
-		n:         n, x: x, f: math.NaN(), mu: startMu,
+		n:         n, x: x, f: math.NaN(), mu: p.firstMu(),
 		g: vector(), xt: vector(), gt: vector(), b: vector(), d: vector(), weight: vector(), p: vector(),
 		size0:  p.startSizes(x),
 		random: rand.New(rand.NewPCG(1, 2)),

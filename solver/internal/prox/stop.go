@@ -57,6 +57,7 @@ func (r *run) measure(s *step) {
 		backward = larger(backward, (smaller(math.Abs(gi)/r.b[i], r.room(i, xi, -gi))-rounding)/scale)
 	}
 	s.error = smaller(forward, larger(backward, math.Sqrt(math.Abs(s.decrement)/r.energy))/share)
+	s.error = larger(s.error, backward/100)
 	if s.indefinite {
 		// μ had to be large, so the step says little.
 		s.error = larger(s.error, backward)
@@ -78,10 +79,13 @@ type watchdog struct {
 }
 
 // crawling reports whether many steps have changed neither x nor f to speak of,
-// as happens where differences cannot resolve f.
+// as happens where differences cannot resolve f, or have lost their way.
 func (w *watchdog) crawling(r *run) bool {
-	if w.steps++; r.diff == nil || w.steps%(30+2*min(r.n, 300)) != 0 {
+	if w.steps++; w.steps%(30+2*min(r.n, 300)) != 0 {
 		return false
+	}
+	if lost := r.lostInValley() >= 0; lost || r.diff == nil {
+		return lost
 	}
 	crawling := w.milestone != nil && w.fMilestone-r.f < 1e-9*(r.f0-r.f)
 	for i, xi := range w.milestone {
