@@ -116,7 +116,7 @@ func TestChenPanVariants(t *testing.T) {
 		"monotone":        {MHat: -1, S: -1, Beta: 0.3, Sigma: 0.1},
 		"KullbackLeibler": {Distance: solver.KullbackLeibler, Mu: 10, Shrink: 0.7},
 		"Hellinger":       {Distance: solver.Hellinger},
-		"LogQuadratic":    {Distance: solver.LogQuadratic, Mu: 10, Shrink: 0.7},
+		"LogQuadratic":    {Distance: solver.LogQuadratic, Epsilon: 1e-3},
 	} {
 		for k, c := range []struct{ lower, upper, want []float64 }{
 			{nil, nil, at(3, 0, 1)},

@@ -179,7 +179,7 @@ func TestFalseIncreasing(t *testing.T) {
 		if !errors.Is(err, solver.ErrNotIncreasing) || r.Status != solver.Failed || r.Guarantee.Level != solver.NoGuarantee {
 			t.Errorf("%s: got %v, %v", name, r, err)
 		}
-		if _, err := solver.Maximize(f, at(3.01, 1e-3, 1.01), solver.Bounds(at(3, 0, 1), at(8, 4, 6))); !errors.Is(err, solver.ErrNotIncreasing) {
+		if _, err := solver.Maximize(f, at(3.001, 1e-5, 1.001), solver.Bounds(at(3, 0, 1), at(8, 4, 6))); !errors.Is(err, solver.ErrNotIncreasing) {
 			t.Errorf("%s, maximised: got %v", name, err)
 		}
 	}

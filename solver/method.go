@@ -90,8 +90,8 @@ type ChenPan struct {
 	// S is s, the last iteration of a subproblem whose search is monotone. The
 	// default is 5, and a negative value means 0.
 	S int
-	// MaxInner limits the BFGS iterations of one subproblem, which never meets
-	// τ at a kink. The paper states no limit; the default is 1,000.
+	// MaxInner limits the BFGS iterations of one subproblem. The default is
+	// 10,000. BFGS also gives up after 200 that gain under ε/10,000, as at a kink.
 	MaxInner int
 }
 
@@ -142,7 +142,7 @@ func (m ChenPan) solve(p prox.Problem, x0 []float64, s prox.Settings) prox.Outco
 		Epsilon: cmp.Or(m.Epsilon, 1e-5), Tau: cmp.Or(m.Tau, 1e-5),
 		Beta: cmp.Or(m.Beta, 0.5), Sigma: cmp.Or(m.Sigma, 1e-4),
 		MHat: max(cmp.Or(m.MHat, 5), 0), S: max(cmp.Or(m.S, 5), 0),
-		MaxInner: cmp.Or(m.MaxInner, 1000),
+		MaxInner: cmp.Or(m.MaxInner, 10000),
 	})
 }
 

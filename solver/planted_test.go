@@ -155,7 +155,10 @@ func trials(n int) int {
 func TestPlantedOptima(t *testing.T) {
 	for name, form := range forms {
 		t.Run(name, func(t *testing.T) {
-			count, solved := trials(500), 0
+			count, solved, accuracy := trials(500), 0, 1e-4
+			if name == "closure" {
+				accuracy = 1e-2 // log(1 + t) leaves t = 1e-8 only eight digits, and x fewer than four.
+			}
 			for seed := range count {
 				p, method := plant(seed, 8), solver.Method(nil)
 				if seed%25 == 2 {
@@ -176,7 +179,7 @@ func TestPlantedOptima(t *testing.T) {
 					t.Errorf("%s: %v", about, err)
 				case r.Status != solver.Converged:
 					t.Logf("%s: %v", about, err)
-				case !(distance <= 1e-3):
+				case !(distance <= accuracy):
 					t.Errorf("%s: converged at a wrong point", about)
 				default:
 					solved++

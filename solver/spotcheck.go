@@ -13,14 +13,14 @@ func (o *objective) spotCheck(least, greatest float64) error {
 	if !(span > 0) || math.IsInf(span, 1) {
 		return nil
 	}
-	// Sample evenly, and ever more closely above the optimum.
+	// Sample evenly, and ever more closely towards each end.
 	const even = 32
 	inner := []float64{least, greatest}
 	for k := 1; k < even; k++ {
 		inner = append(inner, least+span*float64(k)/even)
 	}
-	for gap := span / even / 2; gap > 1e-6*math.Abs(least) && gap > 1e-20*span; gap /= 2 {
-		inner = append(inner, least+gap)
+	for gap := span / even / 2; gap > 1e-6*min(math.Abs(least), math.Abs(greatest)) && gap > 1e-20*span; gap /= 2 {
+		inner = append(inner, least+gap, greatest-gap)
 	}
 	slices.Sort(inner)
 	outer := make([]float64, len(inner))

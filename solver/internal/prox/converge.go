@@ -28,7 +28,13 @@ func (r *run) converge() error {
 		case found && !kinked:
 			continue
 		case r.Curvature == nil && (kinked || end == stuck):
-			return r.crossKink()
+			if err := r.crossKink(); err != nil {
+				return err
+			}
+			if found, err = r.probe(precise); found && err == nil {
+				continue
+			}
+			return err
 		case end == stuck:
 			return r.stalled()
 		}

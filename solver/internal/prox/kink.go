@@ -115,7 +115,11 @@ func (s *sampler) chooseLengths() bool {
 		case math.Abs(xi) < 1e-3*s.size[i] && rise(i) < 1e3*s.visible:
 			small = append(small, i)
 		default:
-			typical = larger(typical, rise(i))
+			change := rise(i)
+			for ; change < 100*s.visible && s.radius*s.length[i] < 1e-3*math.Abs(xi); change = rise(i) {
+				s.length[i] *= 4
+			}
+			typical = larger(typical, change)
 		}
 	}
 	for _, i := range small {

@@ -63,15 +63,16 @@ func (r *paperRun) solve() error {
 			return err
 		}
 		before := r.f
-		if err := r.subproblem(); err != nil {
+		solved, err := r.subproblem()
+		if err != nil {
 			return err
 		}
 		r.advance()
-		if failures++; r.f < before {
+		if failures++; r.f < before && solved || r.f < before-r.negligible() {
 			failures = 0
 		}
 		if failures >= 5 {
-			if i := r.grownBy(r.x, 1e10); i >= 0 {
+			if i := r.grownBy(r.x, 1e8); i >= 0 {
 				return r.unbounded(i)
 			}
 			return failure(ErrStalled, "the paper's BFGS can no longer improve f, and |∇f·x| = %.3g is above ε = %g; try the default method", r.rule(), r.Epsilon)
@@ -151,8 +152,13 @@ func (r *paperRun) setSlope() {
 	}
 }
 
-// subproblem solves (4.1) by BFGS, until its gradient is at most τ long.
-func (r *paperRun) subproblem() error {
+// negligible is a gain that does not justify going on with a subproblem.
+func (r *paperRun) negligible() float64 { return 1e-4 * r.Epsilon }
+
+// subproblem runs BFGS on (4.1), and reports whether the gradient became at most
+// τ long. At a kink it never does.
+func (r *paperRun) subproblem() (solved bool, err error) {
+	const patience = 200
 	copy(r.centre, r.x)
 	r.setSlope()
 	tau := r.Tau
@@ -161,8 +167,14 @@ func (r *paperRun) subproblem() error {
 		tau = length / 10
 	}
 	r.resetInverse()
-	values, window, restarted := []float64{r.f}, 0, true
+	values, window, restarted, milestone := []float64{r.f}, 0, true, math.Inf(1)
 	for k := 0; k < r.MaxInner && floats.Norm(r.slope, 2) > tau; k++ {
+		if k%patience == 0 {
+			if milestone-slices.Max(values) < r.negligible() {
+				break
+			}
+			milestone = slices.Max(values)
+		}
 		if k > r.S {
 			window = min(window+1, r.MHat)
 		}
@@ -179,12 +191,12 @@ func (r *paperRun) subproblem() error {
 			continue
 		}
 		if i := r.grownBy(r.x, runaway); i >= 0 {
-			return r.unbounded(i)
+			return false, r.unbounded(i)
 		}
 		values, restarted = append(values, value), false
 		r.updateInverse()
 	}
-	return nil
+	return floats.Norm(r.slope, 2) <= tau, nil
 }
 
 // armijo finds the least l for which the step β^l·p brings the subproblem's
