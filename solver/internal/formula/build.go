@@ -69,6 +69,9 @@ func (b *builder) subtract(u, v *node) *node     { return b.linear([]factor{plus
 // which would change how the formula rounds.
 func (b *builder) linear(factors []factor, args []*node) *node {
 	for i, arg := range args {
+		if arg.size == 1 && b.calls[arg] != nil {
+			continue // it stays whole, so that a reason can name it
+		}
 		if inner, rest := multiple(arg); inner.unit() || factors[i].unit() {
 			factors[i], args[i] = factor{factors[i].mul * inner.mul, factors[i].div * inner.div}, rest
 		}

@@ -52,6 +52,9 @@ func (r *ranges) stillElements(v *node) (still []int) {
 	if v.fn != sqrtFn && v.fn != xlogxFn && v.op != opPow && (v.fn != powerFn || floats.Min(v.parameters()) >= 1) {
 		return nil
 	}
+	if isPNorm(v) {
+		return []int{0} // at its kink too, 0 is the right slope
+	}
 	for i, in := 0, r.of(v.args[0]); i < v.size; i++ {
 		if at(in, i) == (interval{}) {
 			still = append(still, i)

@@ -135,6 +135,8 @@ func (p *prover) expandLogarithm(v *node) *node {
 		return arg
 	case v.fn == sigmoidFn:
 		return p.scale(minus, p.apply(softplusFn, p.scale(minus, arg)))
+	case v.op == opLinear && len(v.args) == 2 && arg == p.number(1) && v.factors[0] == plus && v.factors[1] == minus && v.args[1].fn == sigmoidFn:
+		return p.scale(minus, p.apply(softplusFn, v.args[1].args[0]))
 	case v.op == opProd && p.logarithm(arg) != nil:
 		return p.sum(p.logarithm(arg))
 	}

@@ -172,7 +172,7 @@ func (p *prover) byMonotonicity(v *node, way float64) proof {
 	result.why = func() string {
 		// Constant factors and offsets read better as part of the outer function.
 		inner, innerWay := result.inner, result.innerWay
-		for inner.op == opLinear {
+		for inner.op == opLinear && p.calls[inner] == nil {
 			next := p.source(inner)
 			if next == nil || !p.onlyScales(inner, next) || !p.has(next, innerWay*p.slope(inner, next).trend()) {
 				break

@@ -29,8 +29,9 @@ func (e *Expr) Shape(n int, box Box) (Shape, error) {
 	assumed := ""
 	if n == 0 {
 		var fixed bool
-		if n, fixed = e.Size(); !fixed {
-			n = max(n, len(box.Lower), len(box.Upper))
+		if n, fixed = e.Size(); !fixed && max(len(box.Lower), len(box.Upper)) > 1 {
+			n = max(len(box.Lower), len(box.Upper))
+		} else if !fixed {
 			assumed = " (for " + plural(n, "variable") + ")"
 		}
 	}
@@ -76,11 +77,21 @@ func (e *Expr) Shape(n int, box Box) (Shape, error) {
 	if p.domain(root) == convexPart {
 		s.Reason += "; this holds where it is defined, which is a convex set that may not fill the bounds"
 	}
-	// Where the data sets the length, the other reading is one number, broadcast; only a counterexample may not fit that.
-	if assumed != "" && (s.Counterexample != nil || root.degree > 0 && (e.accepts(n+1) || e.accepts(2*n))) {
+	if assumed != "" && (s.Counterexample != nil || e.dependsOnSize(box, up, down)) {
 		s.Reason += assumed
 	}
 	return s, nil
+}
+
+// dependsOnSize reports whether less is proved for very few variables, or for many, than up and down say.
+func (e *Expr) dependsOnSize(box Box, up, down proof) bool {
+	for _, n := range [...]int{1, 2, 1200} {
+		p, root, err := e.prover(n, box, linop.Quick)
+		if err == nil && (p.prove(root, 1).strength < up.strength || p.prove(root, -1).strength < down.strength) {
+			return true
+		}
+	}
+	return false
 }
 
 // trendInX returns 1 or -1 if v is a function of one variable that never falls or never rises, and otherwise 0.

@@ -68,6 +68,7 @@ func TestShape(t *testing.T) {
 		{"sum(huber(A@x - b)) + max(abs(x))", free, "convex", ""},
 		{"sum(log(1 + exp(-b*(A@x))))", free, "convex", ""},
 		{"log(sum(exp(A@x)))", free, "convex", "log-convex"},
+		{"-sum(c*log(sigmoid(x)) + (1 - c)*log(1 - sigmoid(x)))", free, "convex", ""},
 		{"sum(log(sigmoid(A@x)))", free, "concave", ""},
 		{"sum(x/(c + x))", orthant, "concave", ""},
 		{"f(u, v) = u^2 + u*v + v^2", free, "convex", "Hessian"},
@@ -133,12 +134,13 @@ func TestShape(t *testing.T) {
 
 func TestReasonsUseTheUsersNames(t *testing.T) {
 	data := testData()
-	data["h"], data["g"], data["idle"] = mustParse(t, "log(1 + t)"), mustParse(t, "g(p, q) = p^2 + (p - q)^2"), 0.3
+	data["h"], data["g"], data["idle"] = mustParse(t, "log(1 + t)"), mustParse(t, "g(p, q) = (p^2 + (p - q)^2)/2"), 0.3
 	for text, want := range map[string]string{
 		"f(u, v) = h(g(u, v))":                   "quasi-convex: log(1 + t) is increasing, and g(u, v) is convex",
 		"sumsq(x - c)/log(2)/(idle + dot(c, x))": "convex: it is the sum of squares sumsq(x - c)/log(2) divided by idle + dot(c, x), which is affine and keeps its sign",
 		"sum(c*exp(x))":                          "convex: the elements of c are not negative, and exp(x) is convex",
-		"sumsq(x)":                               "convex: sumsq is convex, and x is affine (for 3 variables)",
+		"sumsq(x)":                               "convex: sumsq is convex, and x is affine",
+		"-prod(x^0.3)":                           "convex: prod(x^0.3) is concave (prod(x^0.3) is a product of powers of concave expressions that are not negative, with exponents that add up to at most 1), and has a negative factor (for 3 variables)",
 	} {
 		if s, err := built(t)(Parse(text, data)).Shape(0, orthant); s.String() != want {
 			t.Errorf("got %v (%v), want %s", s, err, want)

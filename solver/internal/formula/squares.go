@@ -46,3 +46,13 @@ func everyTerm(v *node, accept func(term *node, sign float64) bool) bool {
 	}
 	return walk(v, 1)
 }
+
+// isPNorm reports whether v is sum(u^p)^(1/p) for a p above 1.
+func isPNorm(v *node) bool {
+	root, ok := v.exponent()
+	if !ok || v.args[0].op != opSum || len(v.args[0].args) > 1 {
+		return false
+	}
+	p, _ := v.args[0].args[0].exponent()
+	return p > 1 && root == 1/p
+}

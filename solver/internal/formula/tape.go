@@ -115,7 +115,7 @@ func compile(root *node, n int, r *ranges) *Tape {
 			continue
 		}
 		s.connect(func(arg *node) *slot { return slots[arg] })
-		if s.kinked = r.kinked(v); stills {
+		if s.kinked = r.kinked(v); stills || isPNorm(v) {
 			s.still = r.stillElements(v)
 		}
 		if v.op == opClosure || v.fn != nil && v.fn.opaque {

@@ -129,7 +129,7 @@ func (g generator) formula(size, depth int) string {
 		"(#^" + g.pick("2", "2", "3", "4", "0.5", "1.5", "0.3", "-1", "-2", "-0.5") + ")", "(" + g.pick("2", "0.5") + "^#)",
 		g.pick("exp", "log", "sqrt", "abs") + "(#)", g.pick("exp", "log", "sqrt", "log1p", "expm1") + "(#)",
 		g.pick("atan", "tanh", "sin", "cos", "sigmoid", "softplus", "xlogx", "huber") + "(#)", g.pick("max", "min") + "(#, " + g.pick("#", number) + ")",
-		g.pick("(atan(#) + &)", "(#/(1 + &))", "((2 - #)/(& + 3))", "(#*exp(&))", "(#*exp(-&))", "(#*log(&))", "(# - log1p(&))", "(# + sin(&))", "(#*log(&/#))", "(#^#)", "(# - abs(&))"),
+		g.pick("(atan(#) + &)", "(#/(1 + &))", "((2 - #)/(& + 3))", "(#*exp(&))", "(#*exp(-&))", "(#*log(&))", "(# - log1p(&))", "(# + sin(&))", "(#*log(&/#))", "(#^#)", "(# - abs(&))", "log(1 - sigmoid(#))"),
 	}
 	patterns = append(patterns, map[int][]string{
 		1: {
@@ -321,6 +321,7 @@ func TestDerivativesOnTheEdge(t *testing.T) {
 		x, want []float64
 	}{
 		{"norm(x)", []float64{0, 0}, []float64{0, 0}},
+		{"norm(x, 3)", []float64{0, 0}, []float64{0, 0}},
 		{"sqrt(quad(x, M)/2)", []float64{0, 0, 0}, []float64{0, 0, 0}},
 		{"sqrt(x^2 - 1)", []float64{1}, []float64{inf}},
 		{"sum(x^1.5 + x)", []float64{0, 4}, []float64{1, 4}},
