@@ -12,8 +12,8 @@ import (
 	"github.com/entroprox/entroprox/stdlib"
 )
 
-// A Cell is a well-typed cell. Call [Cell.Commit] or [Cell.Discard] before
-// checking the next.
+// A Cell is a well-typed cell. Before checking the next, either bind what it
+// declares, or call [Cell.Discard].
 type Cell struct {
 	Source *Source
 	Info   *types.Info
@@ -73,14 +73,6 @@ func (n *Notebook) newCell(source *Source) *Cell {
 	return &Cell{
 		Source: source, Info: NewInfo(), Defines: map[ast.Stmt][]*types.Var{},
 		notebook: n, declared: map[string]types.Object{},
-	}
-}
-
-// Commit binds what the cell declares. Its variables are bound one by one, as
-// their statements finish.
-func (c *Cell) Commit() {
-	for _, obj := range c.Declared {
-		c.notebook.Bind(obj)
 	}
 }
 

@@ -24,6 +24,9 @@ func TestCases(t *testing.T) {
 				t.Fatal(err)
 			}
 			title, _, _ := strings.Cut(string(text), "\n")
+			if testing.Short() && strings.Contains(title, "unbounded recursion") {
+				t.Skip("it fills a stack of 448 MB")
+			}
 			source, want, _ := strings.Cut(string(text), "-- want --\n")
 			s := newSession(t)
 			for i, cell := range strings.Split(source, "-- cell --\n") {

@@ -21,10 +21,11 @@ type Engine struct {
 	machine *rt.Machine
 	stdout  *os.File // os.Stdout at the start, which the front end captures
 
-	stateMu  sync.Mutex // guards the three below; never held while user code runs
-	notebook *check.Notebook
-	linker   *lower.Linker
-	applied  map[string]bool // the names in Cell.Set that have had their value
+	stateMu    sync.Mutex // guards the four below; never held while user code runs
+	notebook   *check.Notebook
+	linker     *lower.Linker
+	dependents dependents
+	applied    map[string]bool // the names in Cell.Set that have had their value
 
 	runMu   sync.Mutex // guards running and out
 	running *run
@@ -49,7 +50,7 @@ func New() *Engine {
 func (e *Engine) reset() {
 	e.stateMu.Lock()
 	defer e.stateMu.Unlock()
-	e.notebook = check.NewNotebook()
+	e.notebook, e.dependents = check.NewNotebook(), dependents{}
 	e.linker = lower.NewLinker(e.notebook, e.machine, e.host())
 }
 

@@ -117,7 +117,7 @@ func (e *Engine) describePanic(p *rt.Panic) *Error {
 // stackLines describes a call stack, innermost call first.
 func (e *Engine) stackLines(p *rt.Panic) (lines []string) {
 	notebook := e.currentNotebook()
-	repeats := 0
+	repeats, previous := 0, rt.Call{}
 	flush := func() {
 		if repeats > 0 {
 			lines = append(lines, fmt.Sprintf("… and %d more calls", repeats))
@@ -132,10 +132,11 @@ func (e *Engine) stackLines(p *rt.Panic) (lines []string) {
 		if !inCell || call.Adapter {
 			continue
 		}
-		if i > 0 && call == p.Stack[i-1] {
+		if call == previous {
 			repeats++
 			continue
 		}
+		previous = call
 		flush()
 		heading := "at " + placeName(at, true)
 		if call.Function != "" {

@@ -126,9 +126,16 @@ func TestLatePanicOfAGoroutineIsReported(t *testing.T) {
 	s.expect("1 + 1", "2")
 }
 
+func TestPulledIteratorOutlivesAnInterrupt(t *testing.T) {
+	s := newSession(t)
+	s.fails("next, _ := iter.Pull(func(yield func(string) bool) { for i := 0; yield(`ab`[i:i+1]); i++ {} })\nnext()\nfor { /*interrupt*/ }", "Interrupted")
+	s.expect("next()", "b true")
+	s.expect("defer func() { fmt.Println(recover()) }()\nnext()", "runtime error: slice bounds out of range [:3] with length 2")
+}
+
 func TestDeepRecursion(t *testing.T) {
-	if raceDetector {
-		t.Skip("frames are far larger under the race detector")
+	if testing.Short() {
+		t.Skip("it takes a stack of 300 MB, and more under the race detector")
 	}
 	newSession(t).expect("func depth(n int) int { if n == 0 { return 0 }; return 1 + depth(n-1) }\ndepth(100_000)", "100000")
 }

@@ -74,11 +74,19 @@ func (e *Engine) link(cell *check.Cell, set map[string]string) (*compiled, error
 	for v := range c.variables {
 		c.variables[v] = c.unit.Variable(v)
 	}
-	cell.Commit()
 	for _, obj := range cell.Declared {
-		c.notes = append(c.notes, leftBehindNote(obj, c.unit.Bind(obj))...)
+		c.notes = append(c.notes, e.bind(c, obj)...)
 	}
+	e.dependents.record(cell, e.notebook)
 	return c, nil
+}
+
+// bind makes obj the meaning of its name. The caller holds stateMu.
+func (e *Engine) bind(c *compiled, obj types.Object) (notes []string) {
+	notes = e.dependents.replace(e.notebook.Lookup(obj.Name()), obj, c.Cell, e.notebook)
+	e.notebook.Bind(obj)
+	c.unit.Bind(obj)
+	return notes
 }
 
 // finishStatement gives a statement's variables their names, now that they have
@@ -94,8 +102,7 @@ func (e *Engine) finishStatement(c *compiled, stmt ast.Stmt, set map[string]stri
 				rt.Abort(fmt.Errorf("--set %s=%s: %w", v.Name(), text, err))
 			}
 		}
-		e.notebook.Bind(v)
-		notes = append(notes, leftBehindNote(v, c.unit.Bind(v))...)
+		notes = append(notes, e.bind(c, v)...)
 	}
 	e.stateMu.Unlock()
 	for _, v := range unread {
@@ -106,14 +113,6 @@ func (e *Engine) finishStatement(c *compiled, stmt ast.Stmt, set map[string]stri
 	for _, note := range notes {
 		e.warn(note)
 	}
-}
-
-func leftBehindNote(obj types.Object, users []string) []string {
-	if len(users) == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("note: %s has changed its type, so the old %[1]s is still used by %s; define that again to use the new one",
-		obj.Name(), strings.Join(users, ", "))}
 }
 
 // define does "name := pointer", for a pointer to the named compiled type.

@@ -113,11 +113,15 @@ func TestWarnings(t *testing.T) {
 		`var err error; for range 2 { _, err = strconv.Atoi("x") }`: "warning: In[2]:1: err",
 		`if _, err := strconv.Atoi("x"); true {}`:                   "",
 		`var ErrEmpty = errors.New("empty")`:                        "",
-		`k := "text"`:                                               "note: k has changed its type, so the old k is still used by useK",
+		`k := "text"`:                                               "note: the old k is still used by h, useK;",
+		"const c = 2":                                               "note: the old c is still used by useK;",
+		"const c = 1":                                               "",
+		"type P string":                                             "note: the old P is still used by p;",
+		"type P string\nvar p P":                                    "",
 		`k := 2`:                                                    "",
 	} {
 		s := newSession(t)
-		s.run("k := 1\nfunc useK() int { return k }")
+		s.run("k := 1\nconst c = 1\nfunc useK() int { return c * k }\nh := func() int { return k }\ntype P int\nvar p P")
 		if err := s.try(source); err != nil {
 			t.Fatal(err.text())
 		}

@@ -14,12 +14,7 @@ import (
 // unreadErrors returns, for each statement, the top-level error variables that
 // it assigns and that the cell does not read before assigning them again.
 func unreadErrors(cell *check.Cell, notebook *check.Notebook) map[ast.Stmt][]*types.Var {
-	topLevel := map[*types.Var]bool{}
-	for _, defined := range cell.Defines {
-		for _, v := range defined {
-			topLevel[v] = true
-		}
-	}
+	topLevel := topLevelVariables(cell)
 	uses := func(root ast.Node) (written []*types.Var, read map[string]bool) {
 		read = map[string]bool{}
 		ast.PreorderStack(root, nil, func(node ast.Node, stack []ast.Node) bool {

@@ -50,14 +50,6 @@ func (u *Unit) newSource(fn check.Func) *source {
 			return true
 		})
 	})
-	u.installs = append(u.installs, func() {
-		for _, s := range src.slots {
-			if s.users == nil {
-				s.users = map[string]types.Object{}
-			}
-			s.users[fn.Object.Name()] = fn.Object
-		}
-	})
 	return src
 }
 

@@ -65,8 +65,6 @@ type slot struct {
 	typ     types.Type
 	address unsafe.Pointer
 	entry   rtypes.Entry // for method tables; made on demand
-	// users names the functions that refer to the slot.
-	users map[string]types.Object
 }
 
 type binding struct {

@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"maps"
 	"reflect"
 	"slices"
 	"unsafe"
@@ -140,25 +139,14 @@ func (u *Unit) slotOf(obj types.Object) *slot {
 	return nil
 }
 
-// Bind makes obj, which the cell declares, the meaning of its name. It returns
-// the functions that go on using an earlier meaning, whose type was different.
-func (u *Unit) Bind(obj types.Object) (leftBehind []string) {
-	old, s := u.bound[obj.Name()].slot, u.slots[obj]
-	if s == nil {
+// Bind makes obj, which the cell declares, the meaning of its name.
+func (u *Unit) Bind(obj types.Object) {
+	if s := u.slots[obj]; s != nil {
+		u.bound[obj.Name()] = binding{obj, s}
+	} else {
 		delete(u.bound, obj.Name())
 		delete(u.latest, obj.Name())
-	} else {
-		u.bound[obj.Name()] = binding{obj, s}
 	}
-	if old == nil || old == s {
-		return nil
-	}
-	for _, name := range slices.Sorted(maps.Keys(old.users)) {
-		if u.notebook.Lookup(name) == old.users[name] {
-			leftBehind = append(leftBehind, name)
-		}
-	}
-	return leftBehind
 }
 
 // Variable returns a top-level variable that the cell defines or mentions.

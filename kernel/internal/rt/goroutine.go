@@ -77,8 +77,12 @@ func Context() context.Context {
 	return context.Background()
 }
 
-// Unwind unwinds the calling goroutine, whose scope has stopped.
-func Unwind() { current().scope.unwind() }
+// Unwind unwinds the calling goroutine if its scope has stopped.
+func Unwind() {
+	if scope := current().scope; scope.ctx.Err() != nil {
+		scope.unwind()
+	}
+}
 
 // Abort stops the calling cell for the given cause, and does not return.
 func Abort(cause error) {

@@ -12,9 +12,10 @@ import (
 	"cmp"
 	"embed"
 	"go/types"
-	"iter"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/entroprox/entroprox/kernel/internal/rt"
 )
 
 // Source holds the files of this package that stand for standard ones.
@@ -41,7 +42,7 @@ func Compiled(name string, args []types.Type) (fn any, ok bool) {
 		}
 	case types.Int:
 		if fn = ordered[int](name); name == "iter.Pull" {
-			fn = iter.Pull[int]
+			fn = rt.Pull
 		}
 	}
 	return fn, fn != nil

@@ -196,7 +196,7 @@ func shrink[S ~[]E, E any](s S, n int) S {
 }
 
 func SlicesReplace[S ~[]E, E any](s S, from, to int, values ...E) S {
-	_ = s[from:to:len(s)]
+	_, _ = s[from:to], s[to:] // bounds checks
 	total := len(s) - (to - from) + len(values)
 	if total > cap(s) {
 		grown := append(s[:from], make(S, total-from)...)
@@ -215,7 +215,10 @@ func SlicesInsert[S ~[]E, E any](s S, at int, values ...E) S {
 	return slices.Replace(s, at, at, values...)
 }
 
-func SlicesDelete[S ~[]E, E any](s S, from, to int) S { return slices.Replace(s, from, to) }
+func SlicesDelete[S ~[]E, E any](s S, from, to int) S {
+	_ = s[from:to:len(s)]
+	return slices.Replace(s, from, to)
+}
 
 func SlicesDeleteFunc[S ~[]E, E any](s S, unwanted func(E) bool) S {
 	kept := 0
