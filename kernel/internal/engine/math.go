@@ -35,9 +35,10 @@ func (e *Engine) math(call invocation) (*display.Bundle, error) {
 	}
 	var plain, markdown []string
 	for _, f := range functions {
-		shape := f.Shape().String()
-		plain = append(plain, f.String()+"\n    "+shape)
-		markdown = append(markdown, "$$"+f.LaTeX()+"$$\n\n"+markdownSpecials.ReplaceAllStringFunc(shape, entity))
+		shape := f.Shape()
+		plain = append(plain, f.String()+"\n    "+shape.String())
+		markdown = append(markdown, fmt.Sprintf("$\\displaystyle %s$  \n&emsp;**%s**: %s",
+			f.LaTeX(), shape.Verdict, markdownSpecials.ReplaceAllStringFunc(shape.Reason, entity)))
 	}
 	return &display.Bundle{Data: map[string]any{
 		"text/plain": strings.Join(plain, "\n"), "text/markdown": strings.Join(markdown, "\n\n"),

@@ -6,7 +6,6 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/entroprox/entroprox/kernel/internal/rt"
@@ -32,6 +31,9 @@ func (f *function) builtin(name string, e *ast.CallExpr) []value {
 			return []value{f.newPointer(f.typeOf(e.Args[0])).as(f.typeOf(e))}
 		}
 		return []value{f.make(f.typeOf(e), sizes)}
+	}
+	if name == "Offsetof" {
+		return []value{f.offsetOf(ast.Unparen(e.Args[0]).(*ast.SelectorExpr))}
 	}
 	args := f.builtinArgs(name, e)
 	var result value
@@ -190,6 +192,16 @@ func (f *function) complexPart(z value, i int, t types.Type) value {
 	return f.element(f.follow(f.addressOf(z), types.NewArray(t, 2)), f.integer(i))
 }
 
+// offsetOf is unsafe.Offsetof where a type parameter keeps it from being a constant.
+func (f *function) offsetOf(e *ast.SelectorExpr) value {
+	var offset uintptr
+	t := f.real(pointee(f.typeOf(e.X)))
+	for _, i := range f.source.info.Selections[e].Index() {
+		offset, t = offset+t.Field(i).Offset, t.Field(i).Type
+	}
+	return f.fixed(uintptrType, func(v reflect.Value) { v.SetUint(uint64(offset)) })
+}
+
 func (f *function) unsafeBuiltin(name string, args []value, t types.Type) value {
 	size := func(n uintptr) value { return f.fixed(t, func(v reflect.Value) { v.SetUint(uint64(n)) }) }
 	if isNil(args[0]) {
@@ -202,12 +214,10 @@ func (f *function) unsafeBuiltin(name string, args []value, t types.Type) value 
 		return size(uintptr(f.real(args[0].typ).Align()))
 	case name == "Add":
 		return f.offset(args[0], args[1])
-	case slices.Contains([]string{"SliceData", "StringData"}, name):
+	case name == "SliceData", name == "StringData":
 		return f.follow(f.addressOf(args[0]), t)
-	case slices.Contains([]string{"Slice", "String"}, name):
-		header := f.help(rt.NewHeader, []value{args[0], f.numeric(args[1], intType)}, types.NewSlice(pointee(args[0].typ)))
-		return f.follow(f.addressOf(header[0]), t)
 	}
-	f.refuse("unsafe.%s is not supported on a type parameter; use package reflect", name)
-	return value{}
+	// Slice or String.
+	header := f.help(rt.NewHeader, []value{args[0], f.numeric(args[1], intType)}, types.NewSlice(pointee(args[0].typ)))
+	return f.follow(f.addressOf(header[0]), t)
 }

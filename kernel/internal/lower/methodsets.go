@@ -1,10 +1,12 @@
 package lower
 
 import (
+	"go/token"
 	"go/types"
 	"slices"
 
 	"github.com/entroprox/entroprox/kernel/internal/check"
+	"github.com/entroprox/entroprox/kernel/internal/rt"
 	"github.com/entroprox/entroprox/kernel/internal/rtypes"
 )
 
@@ -66,11 +68,27 @@ func (u *Unit) methodOn(recv types.Type, m *types.Func) *slot {
 		remember(u, adapters, m.Id(), newFunctionSlot(sig))
 		u.lowerInto(adapters[m.Id()], func() *function {
 			return u.adapter(sig, func(f *function, params []value) []value {
+				f.checkReceiver(params[0], m)
 				return f.invoke(f.method(params[0], m), params[1:])
 			})
 		})
 	}
 	return adapters[m.Id()]
+}
+
+// checkReceiver panics, in Go's words, if x is a nil pointer to m's own receiver.
+func (f *function) checkReceiver(x value, m *types.Func) {
+	declared := m.Signature().Recv()
+	if declared == nil || m.Pkg() != f.notebook.Package || !types.Identical(x.typ, types.NewPointer(declared.Type())) {
+		return
+	}
+	name, valid := check.ReceiverBase(m).Obj().Name(), f.newLabel()
+	if len(receiverArgs(m)) > 0 {
+		name += "[...]"
+	}
+	f.jumpIf(f.compare(token.NEQ, x, value{}), true, valid)
+	f.help(rt.NilReceiver(name, m.Name()), nil)
+	f.place(valid)
 }
 
 // declaredMethod returns the slot of a method that a cell has declared.

@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
+	"slices"
 	"strconv"
 	"unsafe"
 
@@ -76,6 +77,7 @@ func (f *function) index(x, i value) value {
 	if is[*types.Pointer](x.typ) {
 		x = f.follow(x, pointee(x.typ))
 	}
+	unsigned := has(i.typ, types.IsUnsigned)
 	x, i = f.inMemory(x), f.simple(f.numeric(i, intType))
 	if t := elemType(x.typ); f.isBulky(x.typ) || f.isBulky(t) || f.partShape(f.real(t)) != f.shape(t) {
 		// Such an element is reached by its address, so check the index first.
@@ -84,7 +86,11 @@ func (f *function) index(x, i value) value {
 		f.jumpIf(f.compare(token.LSS, i, f.integer(0)), true, bad)
 		f.jumpIf(f.compare(token.LSS, i, f.length(x)), true, good)
 		f.place(bad)
-		f.help(rt.CheckIndex, []value{i, f.length(x)})
+		if unsigned {
+			f.help(rt.CheckIndex[uint], []value{i, f.length(x)})
+		} else {
+			f.help(rt.CheckIndex[int], []value{i, f.length(x)})
+		}
 		f.place(good)
 		return f.element(x, i)
 	}
@@ -93,7 +99,7 @@ func (f *function) index(x, i value) value {
 	if array, ok := x.typ.Underlying().(*types.Array); ok {
 		length = int(array.Len())
 	}
-	return v.withFault(rt.Fault{Pos: f.pos, Kind: rt.IndexFault, Bounds: func(watch []unsafe.Pointer) (int, int) {
+	return v.withFault(rt.Fault{Pos: f.pos, Kind: rt.IndexFault, Unsigned: unsigned, Bounds: func(watch []unsafe.Pointer) (int, int) {
 		if length >= 0 {
 			return *(*int)(index(watch)), length
 		}
@@ -158,14 +164,14 @@ func (f *function) sliceExpr(e *ast.SliceExpr) value {
 		return f.simple(f.numeric(f.expr(e), intType))
 	}
 	f.at(e.Lbrack)
-	check := rt.CheckSubstring
+	fail, failUnsigned := any(rt.CheckSubstring[int]), any(rt.CheckSubstring[uint])
 	if array, ok := pointee(x.typ).Underlying().(*types.Array); ok {
 		if is[*types.Pointer](x.typ) {
 			x = f.follow(x, array)
 		}
 		x = f.help(rt.NewHeader, []value{f.addressOf(x), f.integer(int(array.Len()))}, t)[0]
 	} else if is[*types.Slice](x.typ) {
-		check = rt.CheckSlice
+		fail, failUnsigned = rt.CheckSlice[int], rt.CheckSlice[uint]
 	}
 	x = f.simple(f.unfolded(x))
 	limit := f.length(x)
@@ -173,10 +179,10 @@ func (f *function) sliceExpr(e *ast.SliceExpr) value {
 		limit = f.measure("cap", x)
 	}
 	bounds := []value{bound(e.Low, f.integer(0)), bound(e.High, f.length(x))}
-	code, fail := x.code+"["+bounds[0].code+":"+bounds[1].code, any(check)
+	code := x.code + "[" + bounds[0].code + ":" + bounds[1].code
 	if e.Slice3 {
 		bounds = append(bounds, bound(e.Max, value{}))
-		code, fail = code+":"+bounds[2].code, rt.CheckSlice3
+		code, fail, failUnsigned = code+":"+bounds[2].code, rt.CheckSlice3[int], rt.CheckSlice3[uint]
 	}
 	f.at(e.Lbrack)
 	if e.Low != nil || e.High != nil {
@@ -190,6 +196,15 @@ func (f *function) sliceExpr(e *ast.SliceExpr) value {
 		}
 		f.jumpIf(f.compare(token.GTR, bounds[len(bounds)-1], limit), false, good)
 		f.place(bad)
+		// An unsigned bound that has wrapped round is reported as it was given.
+		for i, given := range slices.Backward([]ast.Expr{e.Low, e.High, e.Max}) {
+			if given != nil && has(f.typeOf(given), types.IsUnsigned) {
+				fits := f.newLabel()
+				f.jumpIf(f.compare(token.GEQ, bounds[i], f.integer(0)), true, fits)
+				f.help(failUnsigned, append(bounds, limit))
+				f.place(fits)
+			}
+		}
 		f.help(fail, append(bounds, limit))
 		f.place(good)
 	}

@@ -14,15 +14,8 @@ import (
 type rangeBody struct {
 	block *ast.BlockStmt
 	state *types.Var
-	exits []func(outer *function) // for the states from firstExit on
+	exits []func(outer *function) // for the states from rt.LoopExited on
 }
-
-// The states of a loop.
-const (
-	loopEnded = iota - 1
-	loopRunning
-	firstExit
-)
 
 func (b *rangeBody) contains(pos token.Pos) bool { return b.block.Pos() <= pos && pos < b.block.End() }
 
@@ -35,7 +28,7 @@ func (f *function) owner() *function {
 }
 
 func (f *function) exitLoopBody(then func(outer *function)) {
-	f.store(f.local(f.loopBody.state).value, f.integer(firstExit+len(f.loopBody.exits)))
+	f.store(f.local(f.loopBody.state).value, f.integer(rt.LoopExited+len(f.loopBody.exits)))
 	f.loopBody.exits = append(f.loopBody.exits, then)
 	f.printf("return") // the result is still false
 }
@@ -55,7 +48,7 @@ func (f *function) rangeFunc(s *ast.RangeStmt, name types.Object, iterator value
 	if f.loopBody == nil {
 		f.frameName = f.hidden(f.frame())
 	}
-	body := &rangeBody{block: s.Body, state: f.hidden(f.integer(loopRunning))}
+	body := &rangeBody{block: s.Body, state: f.hidden(f.integer(rt.LoopRunning))}
 
 	inner := f.nested(f.out.Name)
 	inner.loopBody = body
@@ -64,13 +57,17 @@ func (f *function) rangeFunc(s *ast.RangeStmt, name types.Object, iterator value
 	f.invoke(callee{sig: sig, dynamic: iterator}, []value{f.closure(inner, yieldType)})
 
 	state := f.local(body.state).value
+	finished := f.newLabel()
+	f.jumpIf(f.compare(token.NEQ, state, f.integer(rt.LoopInBody)), true, finished)
+	f.help(rt.RangeRecovered, nil)
+	f.place(finished)
 	for i, then := range body.exits {
 		other := f.newLabel()
-		f.jumpIf(f.compare(token.NEQ, state, f.integer(firstExit+i)), true, other)
+		f.jumpIf(f.compare(token.NEQ, state, f.integer(rt.LoopExited+i)), true, other)
 		then(f)
 		f.place(other)
 	}
-	f.store(state, f.integer(loopEnded))
+	f.store(state, f.integer(rt.LoopEnded))
 }
 
 func (f *function) yield(s *ast.RangeStmt, name types.Object, sig *types.Signature) {
@@ -82,14 +79,16 @@ func (f *function) yield(s *ast.RangeStmt, name types.Object, sig *types.Signatu
 	f.resultShapes = append(f.resultShapes, more.shape)
 
 	state, running := f.local(f.loopBody.state).value, f.newLabel()
-	f.jumpIf(f.compare(token.EQL, state, f.integer(loopRunning)), true, running)
-	f.help(rt.RangeContinued, []value{f.spill(f.compare(token.EQL, state, f.integer(loopEnded)).value)})
+	f.jumpIf(f.compare(token.EQL, state, f.integer(rt.LoopRunning)), true, running)
+	f.help(rt.RangeContinued, []value{state})
 	f.place(running)
+	f.store(state, f.integer(rt.LoopInBody))
 
 	exit, next := f.newLabel(), f.newLabel()
 	f.setLoopVariables(s, params...)
 	f.within(target{name, exit, next}, func() { f.stmt(s.Body) })
 	f.place(next)
+	f.store(state, f.integer(rt.LoopRunning))
 	f.store(more.value, f.boolean(true))
 	if exit.used {
 		f.printf("return")

@@ -63,6 +63,8 @@ type Fault struct {
 	Kind FaultKind
 	// Bounds finds an index and its limit from the frame's watch list.
 	Bounds func(watch []unsafe.Pointer) (index, length int)
+	// Unsigned says that the index is, so that it cannot be negative.
+	Unsigned bool
 }
 
 // A FaultKind says how an operation panics.
@@ -137,7 +139,13 @@ func (g *goroutine) explain(frame *Frame, value any) *Panic {
 			continue
 		}
 		if kind == IndexFault {
-			real := panicOf(func() { CheckIndex(fault.Bounds(frame.watch)) })
+			real := panicOf(func() {
+				index, length := fault.Bounds(frame.watch)
+				if fault.Unsigned {
+					CheckIndex(uint(index), length)
+				}
+				CheckIndex(index, length)
+			})
 			if real == nil {
 				continue
 			}
