@@ -71,13 +71,13 @@ func (e *Expr) Shape(n int, box Box) (Shape, error) {
 		s.Reason += "; it is also quasi-convex, since " + up.why()
 	case !s.QuasiConvex:
 		if s.Counterexample, _ = findCounterexample(root, n, p.ranges); s.Counterexample != nil {
-			s.Reason += "; it is not quasi-convex: " + s.Counterexample.String()
+			s.Reason += "; it is not quasi-convex"
 		}
 	}
 	if p.domain(root) == convexPart {
 		s.Reason += "; this holds where it is defined, which is a convex set that may not fill the bounds"
 	}
-	if assumed != "" && (s.Counterexample != nil || e.dependsOnSize(box, up, down)) {
+	if assumed != "" && e.dependsOnSize(box, up, down) {
 		s.Reason += assumed
 	}
 	return s, nil

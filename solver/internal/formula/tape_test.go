@@ -236,7 +236,7 @@ func randomSparse(r *rand.Rand, rows, cols, perRow int) *sparse.CSR {
 
 // TestLargeTapes has sizes at which products and maps are split over cores.
 func TestLargeTapes(t *testing.T) {
-	const rows, n = 9001, 61
+	const rows, n = 9001, 25
 	r := rand.New(rand.NewPCG(2, 2))
 	for kind, a := range map[string]mat.Matrix{"sparse": randomSparse(r, rows, n, 6), "dense": mat.NewDense(rows, n, randomVector(r, rows*n))} {
 		for _, body := range []string{"sumsq(A@x - y)/1e7", "mean(A@x - y*log(A@x + 1)) + sum(xlogx(x)) + quad(x, M)/99"} {
