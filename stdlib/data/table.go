@@ -107,9 +107,11 @@ func count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
+var errNilTable = errors.New("data: the table is nil; did ReadTable return an error?")
+
 // explain says which file an error is about.
 func (t *Table) explain(err error) error {
-	if t.origin == "" {
+	if t == nil || t.origin == "" {
 		return err
 	}
 	return fmt.Errorf("%s: %w", t.origin, err)
@@ -118,6 +120,9 @@ func (t *Table) explain(err error) error {
 // find returns the column with exactly that name, or else the only one whose
 // name differs just in case, spaces or the way accents are stored.
 func (t *Table) find(name string) (column, error) {
+	if t == nil {
+		return column{}, errNilTable
+	}
 	if j := slices.IndexFunc(t.columns, func(c column) bool { return c.name == name }); j >= 0 {
 		return t.columns[j], nil
 	}
@@ -154,6 +159,9 @@ func looseName(name string) string {
 }
 
 func (t *Table) findAll(names []string) ([]column, error) {
+	if t == nil {
+		return nil, errNilTable
+	}
 	columns := make([]column, len(names))
 	for j, name := range names {
 		var err error

@@ -68,3 +68,12 @@ func TestNewTable(t *testing.T) {
 	_, err = NewTable([]string{"a"}, []bool{true})
 	wantError(t, err, "[]bool")
 }
+
+func TestNilTableNamesTheCause(t *testing.T) {
+	var table *Table
+	_, columnErr := table.Column("x")
+	_, matrixErr := table.Matrix()
+	if columnErr != errNilTable || matrixErr != errNilTable {
+		t.Errorf("got %v and %v", columnErr, matrixErr)
+	}
+}

@@ -76,7 +76,8 @@ func (c *chart) addGraph(label string, f func(float64) float64, domain span) {
 			heights = append(heights, y)
 		}
 	}
-	c.draw(&series{label: label, points: splitAtJumps(f, samples), joined: true})
+	line := &series{label: label, points: samples, joined: true}
+	c.draw(line)
 	c.x.data.include(domain.lo)
 	c.x.data.include(domain.hi)
 	if len(heights) == 0 {
@@ -91,6 +92,11 @@ func (c *chart) addGraph(label string, f func(float64) float64, domain span) {
 			shown = span{max(shown.lo, bulk.lo-reach), min(shown.hi, bulk.hi+reach)}
 		}
 	}
+	invisible := shown.width() / 2000
+	if c.y.log {
+		invisible = 0
+	}
+	line.points = splitAtJumps(f, samples, invisible)
 	c.y.data.include(shown.lo)
 	c.y.data.include(shown.hi)
 }
@@ -124,7 +130,8 @@ func peaksAtPole(f func(float64) float64, samples plotter.XYs) bool {
 }
 
 // splitAtJumps puts a gap between neighbouring samples where f is not continuous.
-func splitAtJumps(f func(float64) float64, samples plotter.XYs) (points plotter.XYs) {
+// Steps that are invisible, or as small as rounding makes on a plateau, get none.
+func splitAtJumps(f func(float64) float64, samples plotter.XYs, invisible float64) (points plotter.XYs) {
 	rise := func(i int) float64 {
 		if i < 1 || i >= len(samples) {
 			return 0
@@ -133,7 +140,8 @@ func splitAtJumps(f func(float64) float64, samples plotter.XYs) (points plotter.
 	}
 	searches := 100 // bounds the cost for a noisy function
 	for i, sample := range samples {
-		if searches > 0 && finite(rise(i)) && rise(i) > 2*min(rise(i-2), rise(i+2)) && !(2*rise(i) < max(rise(i-1), rise(i+1))) {
+		noticeable := finite(rise(i)) && rise(i) > max(invisible, 1e-12*math.Abs(sample.Y))
+		if searches > 0 && noticeable && rise(i) > 2*min(rise(i-2), rise(i+2)) && !(2*rise(i) < max(rise(i-1), rise(i+1))) {
 			searches--
 			if !(narrowedJump(f, samples[i-1], sample) < rise(i)/2) {
 				points = append(points, plotter.XY{X: sample.X, Y: math.NaN()})

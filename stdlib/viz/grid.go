@@ -1,6 +1,7 @@
 package viz
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -53,7 +54,8 @@ func (g *Panels) Size() (width, height vg.Length) {
 		}
 	}
 	for _, w := range widths {
-		width += max(w, figure.DefaultWidth) - (1-shrink)*figure.DefaultWidth
+		w = cmp.Or(w, figure.DefaultWidth)
+		width += w - (1-shrink)*min(w, figure.DefaultWidth)
 	}
 	width, height = min(width, figure.MaxSide), min(shrink*tallest*vg.Length(rows), figure.MaxSide)
 	if g.Width != 0 {
@@ -83,6 +85,13 @@ func (g *Panels) Draw(c draw.Canvas) {
 		var err error
 		if copies[i], err = figure.Checked(p); err != nil {
 			panic(fmt.Errorf("plot %d of the grid: %w", i+1, err))
+		}
+		if t, ok := p.X.Tick.Marker.(ticker); ok && t.runes > 0 {
+			// A narrower panel has room for fewer labels.
+			const margins = 0.9 * vg.Inch
+			own, _ := figure.Size(p)
+			t.runes = max(1, int(vg.Length(t.runes)*min(1, (c.Size().X/vg.Length(columns)-margins)/(own-margins))))
+			copies[i].X.Tick.Marker = t
 		}
 	}
 	if g.Title != "" {

@@ -296,3 +296,17 @@ func TestInterruptStopsSampling(t *testing.T) {
 		t.Errorf("got %v after %d calls", err, calls)
 	}
 }
+
+func TestRoundingOnAPlateauIsNoJump(t *testing.T) {
+	plateau := func(x float64) float64 { return 1 - math.Exp(-x*x) }
+	for name, f := range map[string]func(float64) float64{"plateau": plateau, "step": func(x float64) float64 { return math.Floor(x / 5) }} {
+		samples := make(plotter.XYs, graphSamples)
+		for i := range samples {
+			samples[i].X = 8 * float64(i) / graphSamples
+			samples[i].Y = f(samples[i].X)
+		}
+		if gaps := len(splitAtJumps(f, samples, 0)) - len(samples); (gaps > 0) != (name == "step") {
+			t.Errorf("the %s has %d gaps", name, gaps)
+		}
+	}
+}

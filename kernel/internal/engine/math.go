@@ -6,7 +6,9 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/entroprox/entroprox/kernel/internal/check"
@@ -85,31 +87,32 @@ func (e *Engine) parseFormula(text string, defined solver.Data) (*solver.Functio
 	case !token.IsIdentifier(name) || name == "_":
 		return nil, fmt.Errorf("%s cannot be the name of a Go variable", name)
 	}
-	data := solver.Data{}
-	for _, name := range free {
-		if value, ok := defined[name]; ok {
-			data[name] = value
-		} else if value, ok := e.dataNamed(name); ok {
-			data[name] = value
-		}
-	}
+	data := e.formulaData(free)
+	maps.Copy(data, defined)
 	return solver.Parse(text, data)
 }
 
-func (e *Engine) dataNamed(name string) (value any, ok bool) {
+// formulaData returns the values of the wanted names. The notebook's other names
+// come without theirs, so that a misspelt one can be suggested.
+func (e *Engine) formulaData(wanted []string) solver.Data {
 	e.stateMu.Lock()
 	defer e.stateMu.Unlock()
-	if c, ok := e.notebook.Lookup(name).(*types.Const); ok {
-		if number := constant.ToFloat(c.Val()); number.Kind() == constant.Float {
-			x, _ := constant.Float64Val(number)
-			return x, true
+	data := solver.Data{}
+	for _, name := range e.notebook.Names() {
+		c, isConst := e.notebook.Lookup(name).(*types.Const)
+		switch v := e.linker.Value(name); {
+		case !isConst && !v.IsValid():
+		case !slices.Contains(wanted, name):
+			data[name] = nil
+		case !isConst:
+			data[name] = v.Interface()
+		case constant.ToFloat(c.Val()).Kind() == constant.Float:
+			data[name], _ = constant.Float64Val(constant.ToFloat(c.Val()))
+		default:
+			data[name] = constant.Val(c.Val())
 		}
-		return constant.Val(c.Val()), true
 	}
-	if v := e.linker.Value(name); v.IsValid() {
-		return v.Interface(), true
-	}
-	return nil, false
+	return data
 }
 
 func formulaError(formula *check.Source, err error) *Error {
