@@ -89,6 +89,10 @@ open_lab() {
 		set -- "$venv/bin/python" -m jupyterlab "$@"
 	fi
 	[ -z "$prefix" ] || add_jupyter_path "$prefix/share/jupyter"
+	case $(id -u):$* in
+	0:*--allow-root*) ;;
+	0:*) say "JupyterLab may refuse to run as root. If so, say: $0 --lab -- --allow-root" ;;
+	esac
 	cd "$root/notebooks"
 	exec "$@"
 }

@@ -77,6 +77,11 @@ def test_set(entroprox):
     assert "named local" in entroprox("run", "s.gos", "--set", "local=2", script=script, status=1).stderr
 
 
+def test_set_reaches_a_loaded_file(entroprox, tmp_path):
+    (tmp_path / "settings.gos").write_text("size := 1\nfmt.Println(size)")
+    assert entroprox("run", "s.gos", "--set", "size=7", script="%load settings.gos").stdout == "7\n"
+
+
 def test_a_notebook_runs_in_its_own_folder(entroprox, tmp_path):
     (tmp_path / "course").mkdir()
     (tmp_path / "course/note.txt").write_text("beside the notebook")

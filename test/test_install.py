@@ -21,7 +21,7 @@ r, err := solver.Minimize(solver.Compose(h, g), solver.Ones(320))
 viz.Convergence(r)"""
 
 # What install.sh calls before it needs Go or Python.
-BASIC_TOOLS = ["cat", "dirname", "grep", "mkdir", "readlink", "rm", "sed"]
+BASIC_TOOLS = ["cat", "dirname", "grep", "id", "mkdir", "readlink", "rm", "sed"]
 
 
 def files(folder):

@@ -98,6 +98,9 @@ func unmentioned(cells []script.Cell, set map[string]string) []string {
 	missing := maps.Clone(set)
 	between := func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r) }
 	for _, cell := range cells {
+		if strings.Contains(cell.Source, "%load") {
+			return nil // they may be in another file
+		}
 		for word := range strings.FieldsFuncSeq(cell.Source, between) {
 			delete(missing, word)
 		}
