@@ -1,9 +1,10 @@
 """nb.Interact, in real JupyterLab and for a client that has no widgets."""
 
 import nbformat
-from harness import PATIENCE
 from nbclient import NotebookClient
 from playwright.sync_api import expect
+
+from harness import PATIENCE
 
 FIGURE = """nb.Interact(func(k float64, wave string) *plot.Plot {
 	f := map[string]func(float64) float64{"sine": math.Sin, "cosine": math.Cos}[wave]
