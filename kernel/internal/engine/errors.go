@@ -29,7 +29,7 @@ const maxCompileErrors = 10
 func compileError(list check.Errors) *Error {
 	e := &Error{Kind: "CompileError", Message: list[0].Message}
 	for _, fault := range list[:min(len(list), maxCompileErrors)] {
-		e.Traceback = append(e.Traceback, report(fault.Position, fault.Message)...)
+		e.Traceback = append(e.Traceback, report(fault.Position, withHint(fault))...)
 	}
 	if more := len(list) - maxCompileErrors; more > 0 {
 		e.Traceback = append(e.Traceback, fmt.Sprintf("and %d more", more))

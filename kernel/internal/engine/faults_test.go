@@ -181,6 +181,11 @@ func TestCompileErrors(t *testing.T) {
 		"func h() {}\nh := 1":             "h redeclared",
 		`func (mat.Dense) M() {}`:         "non-local type",
 		`func (T) a() {}`:                 "field and method with the same name",
+		`1e400`:                           "overflows float64",
+		"x := 1.5\nx**2":                  "math.Pow",
+		"x := 1.5\nx^2":                   "math.Pow",
+		`fresh = 5`:                       "declared with :=",
+		`s := 'text'`:                     "double quotes",
 		`1 << 70`:                         "overflows int",
 		`import "unique"; unique.Make(1)`: "unique.Make is not built in",
 	} {

@@ -4,6 +4,8 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
+	"math"
+	"math/cmplx"
 	"reflect"
 	"slices"
 	"unsafe"
@@ -128,9 +130,11 @@ func setConstant(v reflect.Value, c constant.Value) (fits bool) {
 		return exact
 	case v.CanFloat():
 		v.SetFloat(float(constant.ToFloat(c)))
+		return !math.IsInf(v.Float(), 0)
 	default:
 		c = constant.ToComplex(c)
 		v.SetComplex(complex(float(constant.Real(c)), float(constant.Imag(c))))
+		return !cmplx.IsInf(v.Complex())
 	}
 	return true
 }
