@@ -183,6 +183,9 @@ func (f *function) sliceExpr(e *ast.SliceExpr) value {
 	if e.Slice3 {
 		bounds = append(bounds, bound(e.Max, value{}))
 		code, fail, failUnsigned = code+":"+bounds[2].code, rt.CheckSlice3[int], rt.CheckSlice3[uint]
+		if !is[*types.Slice](f.typeOf(e.X)) {
+			fail, failUnsigned = rt.CheckArraySlice3[int], rt.CheckArraySlice3[uint]
+		}
 	}
 	f.at(e.Lbrack)
 	if e.Low != nil || e.High != nil {

@@ -234,14 +234,7 @@ func (u *Unit) spell(t types.Type) string {
 	var parts []string
 	switch t := t.(type) {
 	case *types.Named:
-		name := t.Obj().Pkg().Name() + "." + t.Obj().Name()
-		for arg := range t.TypeArgs().Types() {
-			parts = append(parts, u.real(arg).String())
-		}
-		if parts == nil {
-			return name
-		}
-		return name + "[" + strings.Join(parts, ",") + "]"
+		return t.Obj().Pkg().Name() + "." + t.Obj().Name() + spellArguments(slices.Collect(t.TypeArgs().Types()))
 	case *types.Struct:
 		for _, field := range u.fields(t) {
 			part := field.Type.String()

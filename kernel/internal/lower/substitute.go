@@ -13,6 +13,8 @@ type substitution struct {
 	// locals has the copies of the types declared in the body: each instance
 	// has types of its own.
 	locals map[*types.Named]*types.Named
+	// suffix follows the names of those types.
+	suffix string
 }
 
 func (u *Unit) newSubstitution(src *source, args []types.Type) *substitution {
@@ -23,7 +25,7 @@ func (u *Unit) newSubstitution(src *source, args []types.Type) *substitution {
 	if src.Signature.Recv() != nil {
 		params = src.Signature.RecvTypeParams()
 	}
-	s := &substitution{u, src, map[*types.TypeParam]types.Type{}, map[*types.Named]*types.Named{}}
+	s := &substitution{u, src, map[*types.TypeParam]types.Type{}, map[*types.Named]*types.Named{}, spellArguments(args)}
 	for i, arg := range args {
 		s.args[params.At(i)] = arg
 	}
@@ -94,7 +96,7 @@ func (s *substitution) named(t *types.Named) types.Type {
 	case local && t.TypeParams().Len() > 0:
 		s.unit.refuse("the generic type %s is declared inside a generic function; declare it outside", t.Obj().Name())
 	case local && s.locals[t] == nil:
-		s.locals[t] = types.NewNamed(types.NewTypeName(t.Obj().Pos(), t.Obj().Pkg(), t.Obj().Name(), nil), nil, nil)
+		s.locals[t] = types.NewNamed(types.NewTypeName(t.Obj().Pos(), t.Obj().Pkg(), t.Obj().Name()+s.suffix, nil), nil, nil)
 		s.locals[t].SetUnderlying(s.apply(t.Underlying()))
 	case t.TypeArgs().Len() > 0:
 		instance, err := types.Instantiate(s.unit.context, t.Origin(), s.list(t.TypeArgs()), false)

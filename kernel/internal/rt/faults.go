@@ -27,6 +27,14 @@ func CheckSlice3[I int | uint](low, high, limit I, capacity int) {
 	_ = make([]struct{}, capacity)[low:high:limit]
 }
 
+// CheckArraySlice3 is [CheckSlice3] for an array.
+func CheckArraySlice3[I int | uint](low, high, limit I, length int) {
+	if limit > I(length) {
+		panic(runtimeError(fmt.Sprintf("runtime error: slice bounds out of range [::%d] with length %d", limit, length)))
+	}
+	CheckSlice3(low, high, limit, length)
+}
+
 // CheckSubstring is [CheckSlice] for a string or an array.
 func CheckSubstring[I int | uint](low, high I, length int) {
 	fake := struct {
