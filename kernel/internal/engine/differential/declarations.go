@@ -84,6 +84,9 @@ func (g *generator) implement(t, contract *typ) {
 			t.methods = append(t.methods, function{m.name, m.signature, g.oneIn(3)})
 		}
 	}
+	if len(t.methods) < len(contract.methods) && t.reaches(is(contract)) {
+		return // in its own embedded interface, it would forward calls without end
+	}
 	contract.implementers = append(contract.implementers, pointerTo(t))
 	if !slices.ContainsFunc(t.methodSet(), func(m function) bool { return m.onPointer }) {
 		contract.implementers = append(contract.implementers, t)

@@ -2,6 +2,7 @@ package differential
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -60,12 +61,17 @@ const separator = "\x00end of program\x00"
 // compiledOutputs returns what each program prints when Go compiles it.
 func compiledOutputs(t *testing.T, programs []program) []string {
 	t.Helper()
-	source := filepath.Join(t.TempDir(), "main.go")
-	if err := os.WriteFile(source, []byte(merge(programs)), 0o600); err != nil {
+	dir := t.TempDir()
+	source, overlay := filepath.Join(dir, "main.go"), filepath.Join(dir, "overlay.json")
+	// The overlay gives the source the same path every time, so that Go's cache knows it.
+	err := errors.Join(
+		os.WriteFile(source, []byte(merge(programs)), 0o600),
+		os.WriteFile(overlay, fmt.Appendf(nil, `{"Replace": {"main.go": %q}}`, source), 0o600))
+	if err != nil {
 		t.Fatal(err)
 	}
 	// Optimising would take most of the time, and fusing x*y + z is up to the compiler.
-	command := exec.Command("go", "run", "-gcflags=-N -l -d=fmahash=n", source)
+	command := exec.Command("go", "run", "-gcflags=-N -l -d=fmahash=n", "-overlay", overlay, "main.go")
 	var stderr strings.Builder
 	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOGC=400"), &stderr
 	stdout, err := command.Output()
