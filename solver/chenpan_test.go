@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -175,5 +176,36 @@ func TestChenPanMaximizes(t *testing.T) {
 	r, err := solver.Maximize(solver.MustParse("log(x) - x/4", nil), at(1), solver.Using(solver.ChenPan{}))
 	if err != nil || math.Abs(r.F-(math.Log(4)-1)) > 1e-8 {
 		t.Errorf("got %v, %v", r, err)
+	}
+}
+
+func TestChenPanOnPlateaus(t *testing.T) {
+	for _, h := range []string{"1 - exp(-t)", "tanh(t)", "-exp(-t)", "atan(1e9*t)", "1e-9*t"} {
+		formula := solver.Compose(solver.MustParse("h(t) = "+h, nil), solver.MustParse("g(u, v) = (u - 2)^2 + 2*(v - 1)^2 + (u - 2)*(v - 1)", nil))
+		for _, f := range []*solver.Function{formula, solver.Func(formula.Eval), solver.FuncGrad(formula.Eval, formula.Grad)} {
+			for _, x0 := range [][]float64{at(6, 4), at(60, 40)} {
+				if r, _ := solver.Minimize(f, x0, solver.Using(solver.ChenPan{})); r.Status != solver.RuleMet {
+					t.Errorf("%s from %v: got %v, want RuleMet", h, x0, r)
+				}
+			}
+		}
+	}
+}
+
+// TestChenPanGivesUp has subproblems in which BFGS cannot reach τ.
+func TestChenPanGivesUp(t *testing.T) {
+	far := problems.Experiments()[1].Instance(1)
+	floats.Scale(20, far.X0)
+	corner := problems.Problem{F: solver.MustParse("f(u, v) = log(1 + (u - 2)^2 + (v + 0.5)^2 + (u - 2)*(v + 0.5))", nil), X0: at(0.3, 2.5)}
+	for k, c := range []struct {
+		p      problems.Problem
+		method solver.ChenPan
+		most   int
+	}{{far, solver.ChenPan{}, 500000}, {corner, solver.ChenPan{Distance: solver.LogQuadratic, Shrink: 1}, 200000}} {
+		r, err := c.p.Solve(solver.Using(c.method), solver.MaxEvaluations(c.most))
+		if errors.Is(err, solver.ErrLimit) {
+			t.Errorf("case %d: %v", k, r)
+		}
+		t.Log(r)
 	}
 }

@@ -91,7 +91,7 @@ type ChenPan struct {
 	// default is 5, and a negative value means 0.
 	S int
 	// MaxInner limits the BFGS iterations of one subproblem. The default is
-	// 10,000. BFGS also gives up after 200 that gain under ε/10,000, as at a kink.
+	// 10,000. BFGS also gives up once it gains next to nothing, as at a kink.
 	MaxInner int
 }
 

@@ -125,4 +125,12 @@ func (m *monitor) finish(outcome prox.Outcome) (f float64, err error) {
 	return f, err
 }
 
-func trimPackage(err error) string { return strings.TrimPrefix(err.Error(), "solver: ") }
+// detail returns an error's message without what a Status says already.
+func detail(err error) string {
+	for _, kind := range []error{ErrUnbounded, ErrStalled, ErrLimit} {
+		if rest, ok := strings.CutPrefix(err.Error(), kind.Error()+": "); ok {
+			return rest
+		}
+	}
+	return strings.TrimPrefix(err.Error(), "solver: ")
+}

@@ -35,7 +35,7 @@ func newObjective(f *Function, r *Result, asWritten bool) (*objective, error) {
 	if r.Maximized {
 		o.sign = -1
 	}
-	o.problem = prox.Problem{Lower: r.Lower, Upper: r.Upper, Global: a.Global, CheckGradient: a.Opaque && !a.Differenced}
+	o.problem = prox.Problem{Lower: r.Lower, Upper: r.Upper, Global: a.Global && !asWritten, CheckGradient: a.Opaque && !a.Differenced}
 	inner, sign := a.Inner, 1.0
 	if asWritten {
 		inner, sign = f.expr, o.sign
@@ -152,7 +152,7 @@ func (o *objective) guarantee(status Status, note string, err error) Guarantee {
 	case status == RuleMet:
 		return Guarantee{NoGuarantee, "only the paper's rule |∇f·x| < ε holds, as it also does at points that are not solutions"}
 	case status != Converged:
-		return Guarantee{NoGuarantee, trimPackage(err)}
+		return Guarantee{NoGuarantee, detail(err)}
 	case a.Global && a.Declared:
 		return Guarantee{GlobalIfDeclared, a.Reason}
 	case a.Global:

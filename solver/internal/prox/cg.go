@@ -48,24 +48,22 @@ func (c *conjugate) solve(m *newton) bool {
 	}
 	forcing := c.forcing(rho)
 	c.rho, c.first, c.iterations = rho, rho, 0
-	budget := m.budget()
-	solved := c.iterate(m, forcing, int(min(budget, float64(100+5*n))))
+	solved := c.iterate(m, forcing, m.patience(0)) || c.iterate(m, forcing, m.patience(c.iterations))
 	if floats.Dot(m.g, p) > 0 {
 		m.diagonalStep()
 		c.rho = 0
 	}
-	return solved || math.IsInf(budget, 1)
+	return solved || math.IsInf(m.budget(), 1)
 }
 
 // refine goes on with the latest solve. A loose one can miss a long step along
 // a direction of little curvature, which must not pass for convergence.
 func (c *conjugate) refine(m *newton) {
-	c.iterate(m, 1e-4, c.iterations+max(3, c.total/10))
+	c.iterate(m, 1e-9, c.iterations+max(3, c.total/10))
 }
 
 // iterate reduces the residual to the given share of the first, and returns false
-// if limit iterations were not enough. It stops at negative curvature, which
-// leaves a direction of descent.
+// if limit iterations were not enough. It stops at negative curvature.
 func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
 	n := m.n
 	res, dir, prod, inverse, p, d := c.residual[:n], c.direction[:n], c.product[:n], c.inverse[:n], m.p[:n], m.d[:n]
@@ -90,9 +88,7 @@ func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
 			curvature += prod[i] * v
 		}
 		if !(curvature > 0) || math.IsInf(curvature, 1) {
-			if c.iterations == 0 {
-				copy(p, dir)
-			}
+			c.followBend(m, curvature)
 			c.rho = 0
 			return true
 		}
@@ -127,5 +123,17 @@ func (c *conjugate) hold(m *newton) {
 		c.residual[i] -= c.product[i]
 		c.direction[i] = c.residual[i] * inverse
 		c.rho += c.residual[i] * c.direction[i]
+	}
+}
+
+// followBend adds to p a step along a direction whose curvature is not positive,
+// as if that had the opposite sign, and were not lost in rounding.
+func (c *conjugate) followBend(m *newton, curvature float64) {
+	diagonal := 0.0
+	for i, v := range c.direction {
+		diagonal += (m.b[i] + m.d[i]) * v * v
+	}
+	if alpha := c.rho / larger(1e-12*diagonal, -curvature); finite(alpha) {
+		floats.AddScaled(m.p, alpha, c.direction)
 	}
 }

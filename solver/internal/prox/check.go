@@ -11,9 +11,14 @@ import "math"
 func (r *run) checkGradient(atEnd bool) error {
 	const few = 12
 	v := make([]float64, r.n)
+	budget := 100
 	var check func(from, to int) error
 	check = func(from, to int) error {
 		if to-from == 1 || r.n > few {
+			// At a kink every group can disagree, with no variable at fault.
+			if budget--; budget < 0 {
+				return nil
+			}
 			clear(v)
 			for i := from; i < to; i++ {
 				if !r.fixed(i) {

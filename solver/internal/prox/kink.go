@@ -40,6 +40,8 @@ type sampler struct {
 	// length is the unit of each variable, and radius is in those units.
 	length []float64
 	radius float64
+	// fraction is the length of a difference, as a share of the radius.
+	fraction float64
 }
 
 // crossKink minimises f by gradient sampling over shrinking radii. It returns
@@ -56,7 +58,7 @@ func (r *run) crossKink() error {
 		defer func() { r.diff.longest = nil }()
 	}
 	// Most such points are solutions already, which a small radius shows at once.
-	moves, shown := 0, math.Inf(1)
+	moves, streak, retries, shown := 0, 0, 0, math.Inf(1)
 	for s.radius = 100 * finest; s.radius > finest/2; {
 		s.visible = 8 * r.noiseLevel()
 		if !s.chooseLengths() {
@@ -71,18 +73,22 @@ func (r *run) crossKink() error {
 			if moves++; moves > 200+100*r.n || r.iterations >= r.MaxIterations {
 				return r.stalled()
 			}
-			if moves == 3 {
-				s.radius = 1e-2
+			if streak++; streak%4 == 0 {
+				s.radius = min(10*s.radius, 1e-2)
 			}
 			shown = math.Inf(1)
 			r.advance()
 		case surrounded:
-			shown = s.radius
+			shown, streak = s.radius, 0
 			s.radius /= 10
-		case shown <= 1e-3:
+		case shown <= max(1.1e-5, 10*finest):
 			s.radius = 0
-		case s.radius > 1e-3:
-			s.radius /= 10
+		case retries < 20:
+			// The samples are random, and some straddle a kink.
+			retries++
+			if s.radius > 1e-4 {
+				s.radius /= 10
+			}
 		default:
 			return r.stalled()
 		}
@@ -131,6 +137,7 @@ func (s *sampler) chooseLengths() bool {
 	for _, i := range small {
 		typical = larger(typical, rise(i))
 	}
+	s.fraction = min(max(1e4*s.visible/typical, 1.0/300), 1.0/30)
 	return typical > 30*s.visible
 }
 
@@ -139,7 +146,7 @@ func (s *sampler) chooseLengths() bool {
 func (s *sampler) sample() (moved, surrounded bool) {
 	h := newHull(s.n)
 	if s.Gradient == nil {
-		s.diff.longest = floats.ScaleTo(make([]float64, s.n), s.radius/30, s.length)
+		s.diff.longest = floats.ScaleTo(make([]float64, s.n), s.radius*s.fraction, s.length)
 	}
 	direction, v := make([]float64, s.n), make([]float64, s.n)
 	for i, xi := range s.x {
@@ -152,7 +159,7 @@ func (s *sampler) sample() (moved, surrounded bool) {
 			}
 		}
 	}
-	for k := range 20 + 10*s.n {
+	for k := range 30 + 15*s.n {
 		floats.Scale(1/floats.Norm(direction, math.Inf(1)), direction)
 		floats.MulTo(v, direction, s.length)
 		if k > 0 && s.along(v, s.radius) < s.f-s.visible {
@@ -169,7 +176,7 @@ func (s *sampler) sample() (moved, surrounded bool) {
 		s.gradient(s.gt, s.xt, f)
 		floats.Mul(s.gt, s.length)
 		norm := floats.Norm(s.gt, 2)
-		if norm > 0 && finite(norm) {
+		if norm > 0 && finite(norm) && !s.straddled(norm) {
 			h.add(floats.ScaleTo(make([]float64, s.n), 1/norm, s.gt), 1)
 		} else if !h.hasPoint() {
 			continue
@@ -181,6 +188,20 @@ func (s *sampler) sample() (moved, surrounded bool) {
 		s.poll()
 	}
 	return false, false
+}
+
+// straddled reports whether a difference of the latest gradient, whose scaled
+// length is norm, crossed a kink. That mixes slopes into one that f has nowhere.
+func (s *sampler) straddled(norm float64) bool {
+	if s.Gradient != nil {
+		return false
+	}
+	for i, length := range s.length {
+		if math.Abs(s.diff.curvature[i])*s.diff.longest[i]*length > 10*s.fraction*norm {
+			return true
+		}
+	}
+	return false
 }
 
 // slide doubles the step along v while f falls, and moves to the best point.

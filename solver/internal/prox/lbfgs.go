@@ -28,7 +28,7 @@ func (m *lbfgs) spent() bool {
 	if m.Method == Choose {
 		return m.age > min(m.n, 500)
 	}
-	return m.age > 200+20*m.n
+	return m.age > min(200+20*m.n, 1000)
 }
 
 func (m *lbfgs) restart() secant {

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/entroprox/entroprox/solver/internal/linop"
 )
 
 // denseLimit is the most variables for which a dense Hessian is considered. It
@@ -17,6 +19,9 @@ type newton struct {
 	factorising bool
 	decided     bool
 	dense       denseSystem
+	// band is nil unless the Hessian has been found to have one.
+	band       *band
+	soughtBand bool
 	// valid is true while run.b and dense.h were computed at the iterate.
 	valid, assembled bool
 	diag             []float64
@@ -39,16 +44,20 @@ func (m *newton) prices() (product, factorisation float64) {
 		product = 2 * n * closureCost(m.n)
 		hessian = n / 2 * product
 	}
-	if m.Quadratic {
-		hessian /= 8 // It is assembled once for all the steps.
-	}
-	moving := 0.0
+	moving := 0
 	for i := range m.x {
 		if !m.resting(i) {
 			moving++
 		}
 	}
-	return product + 4*n + 100, hessian + moving*moving*(moving/20+4)
+	factorisation = linop.CholeskyCost(moving) + 2*float64(moving)*float64(moving)
+	if m.band != nil {
+		hessian, factorisation = float64(2*m.band.width+2)*product, m.band.price(moving)
+	}
+	if m.Quadratic {
+		hessian /= 8 // It is assembled once for all the steps.
+	}
+	return product + 4*n + 100, hessian + factorisation
 }
 
 // closureCost guesses the nanoseconds of an interpreted function of n variables.
@@ -57,7 +66,7 @@ func closureCost(n int) float64 { return 2000 + 100*float64(n) }
 // budget returns how many iterations of conjugate gradients cost as much as a
 // factorisation, or +Inf if there can be none.
 func (m *newton) budget() float64 {
-	if m.n > denseLimit {
+	if m.n > denseLimit && m.band == nil {
 		return math.Inf(1)
 	}
 	product, factorisation := m.prices()
@@ -82,7 +91,14 @@ func (m *newton) compute() {
 		m.revisit(m.x)
 		m.current = true
 	}
+	if m.factorising && m.band != nil && !m.band.assemble(m) {
+		m.band, m.factorising = nil, m.n <= denseLimit
+	}
 	switch {
+	case m.factorising && m.band != nil:
+		for i := range m.diag {
+			m.diag[i] = m.band.at(i, i)
+		}
 	case m.factorising:
 		m.assemble()
 		for i := range m.diag {
@@ -125,21 +141,46 @@ func (m *newton) solve() bool {
 			return true
 		}
 		m.factorising = true
-		m.compute()
-		copy(m.b, m.diag)
-		m.curve()
+		if m.recompute(); !m.factorising {
+			return m.cg.solve(m)
+		}
 	}
-	if m.dense.solve(m.run) {
+	if m.factorise() {
 		return true
 	}
 	if m.SumOfSquares && !m.gaussNewton && !m.Quadratic {
 		m.setGaussNewton(true)
-		m.compute()
-		copy(m.b, m.diag)
-		m.curve()
-		return m.dense.solve(m.run)
+		m.recompute()
+		return m.solve()
 	}
 	return false
+}
+
+func (m *newton) recompute() {
+	m.compute()
+	copy(m.b, m.diag)
+	m.curve()
+}
+
+func (m *newton) factorise() bool {
+	if m.band != nil {
+		return m.factorStep(m.band)
+	}
+	return m.factorStep(&m.dense)
+}
+
+// patience returns how many iterations of conjugate gradients to allow, given
+// that so many are done. Once they are slow, it looks for a band.
+func (m *newton) patience(done int) int {
+	const slow = 30
+	if !m.soughtBand && m.Curvature != nil && done >= slow-1 {
+		m.soughtBand, m.band = true, m.findBand()
+	}
+	limit := min(m.budget(), float64(100+5*m.n))
+	if !m.soughtBand && m.Curvature != nil {
+		limit = min(limit, slow)
+	}
+	return int(limit)
 }
 
 // product sets dst to the Hessian times v.

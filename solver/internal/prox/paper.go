@@ -62,16 +62,16 @@ func (r *paperRun) solve() error {
 		if err := r.setMu(); err != nil {
 			return err
 		}
-		before := r.f
+		before, rule := r.f, r.rule()
 		solved, err := r.subproblem()
 		if err != nil {
 			return err
 		}
 		r.advance()
-		if failures++; r.f < before && solved || r.f < before-r.negligible() {
+		if failures++; r.f < before && solved || r.rule() < rule/2 {
 			failures = 0
 		}
-		if failures >= 5 {
+		if failures >= 4 {
 			if i := r.grownBy(r.x, 1e8); i >= 0 {
 				return r.unbounded(i)
 			}
@@ -167,13 +167,14 @@ func (r *paperRun) subproblem() (solved bool, err error) {
 		tau = length / 10
 	}
 	r.resetInverse()
-	values, window, restarted, milestone := []float64{r.f}, 0, true, math.Inf(1)
+	values, window, restarted := []float64{r.f}, 0, true
+	milestone, checked := math.Inf(1), 0
 	for k := 0; k < r.MaxInner && floats.Norm(r.slope, 2) > tau; k++ {
-		if k%patience == 0 {
+		if k%patience == 0 || r.evaluations > checked+25*patience {
 			if milestone-slices.Max(values) < r.negligible() {
 				break
 			}
-			milestone = slices.Max(values)
+			milestone, checked = slices.Max(values), r.evaluations
 		}
 		if k > r.S {
 			window = min(window+1, r.MHat)

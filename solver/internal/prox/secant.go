@@ -106,7 +106,7 @@ func (m *bfgs) diagonal() {
 	}
 }
 
-func (m *bfgs) solve() bool { return m.dense.solve(m.run) }
+func (m *bfgs) solve() bool { return m.factorStep(&m.dense) }
 
 func (m *bfgs) restart() secant {
 	m.age = 0

@@ -103,7 +103,7 @@ func (w *watchdog) judge(r *run, s step, tolerance float64, exact bool) (ending,
 	quiet := s.decrement <= 2*r.noiseLevel()
 	// A variable's magnitude can dwarf the length over which f changes, so the
 	// decrease that remains must be small beside the decrease so far, too.
-	if s.error <= tolerance && (quiet || s.decrement <= tolerance*(r.f0-r.f)) {
+	if s.error <= tolerance && (quiet || r.hasDigits(s, tolerance) && s.decrement <= tolerance*(r.f0-r.f)) {
 		return precise, true
 	}
 	if !quiet {
@@ -121,6 +121,18 @@ func (w *watchdog) judge(r *run, s step, tolerance float64, exact bool) (ending,
 		patience = 1
 	}
 	return noisy, w.idle >= patience || r.Gradient == nil && r.diff.lostInNoise()
+}
+
+// hasDigits reports whether f has the digits that go with the tolerance in x.
+// Conjugate gradients can overlook a slope behind a much stiffer one until that
+// is gone, and more so with products from differences.
+func (r *run) hasDigits(s step, tolerance float64) bool {
+	share := 1e-2
+	if r.diff != nil {
+		share = 1e-6
+	}
+	// The last test is for an f that tends to 0.
+	return r.newton.factorising || s.decrement <= share*tolerance*math.Abs(r.f) || s.error <= 1e-3*tolerance && s.decrement > math.Abs(r.f)/10
 }
 
 // failed handles a line search that found no decrease. It reports whether the
