@@ -104,10 +104,11 @@ func (n *Notebook) probe(source *Source, s *syntax, offset int) *Probe {
 	defer func() { _ = recover() }() // broken code costs a completion, not the kernel
 	c.Info.Scopes = map[ast.Node]*types.Scope{}
 	defs := indexDefinitions(s)
-	c.addImports(s.imports)
-	c.checkDeclarations(s, defs)
-	c.checkStatements(s, defs)
-	c.checkBodies(defs)
+	// Their faults are no obstacle here.
+	_ = c.addImports(s.imports)
+	_ = c.checkDeclarations(s, defs)
+	_ = c.checkStatements(s, defs)
+	_ = c.checkBodies(defs)
 
 	p := &Probe{Info: c.Info, Local: maps.Clone(c.declared)}
 	for _, decl := range s.decls {

@@ -207,14 +207,14 @@ func (f *function) unsafeBuiltin(name string, args []value, t types.Type) value 
 	if isNil(args[0]) {
 		args[0] = f.zero(types.NewPointer(types.Typ[types.Byte]))
 	}
-	switch {
-	case name == "Sizeof":
+	switch name {
+	case "Sizeof":
 		return size(f.real(args[0].typ).Size())
-	case name == "Alignof":
+	case "Alignof":
 		return size(uintptr(f.real(args[0].typ).Align()))
-	case name == "Add":
+	case "Add":
 		return f.offset(args[0], args[1])
-	case name == "SliceData", name == "StringData":
+	case "SliceData", "StringData":
 		return f.follow(f.addressOf(args[0]), t)
 	}
 	// Slice or String.

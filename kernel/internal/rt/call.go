@@ -165,7 +165,9 @@ func (g *goroutine) run(frame *Frame) (results []reflect.Value, p *Panic) {
 			p = g.explain(frame, value)
 			return
 		}
-		g.runDeferred(frame, nil) // runtime.Goexit
+		if p := g.runDeferred(frame, nil); p != nil { // runtime.Goexit
+			g.scope.fail(p)
+		}
 		g.pop(frame)
 	}()
 	results = frame.fn.Body(frame.args)

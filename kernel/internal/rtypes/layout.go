@@ -58,9 +58,9 @@ type structDescriptor struct {
 }
 
 type fieldEntry struct {
-	name   *byte
-	typ    *header
-	offset uintptr
+	name *byte
+	typ  *header
+	_    uintptr // the offset, which stays as the layout has it
 }
 
 type interfaceDescriptor struct {
@@ -73,9 +73,9 @@ type interfaceEntry struct{ name, signature offset }
 
 // itab is the first word of an interface that has methods.
 type itab struct {
-	iface, dynamic *header
-	hash           uint32
-	code           [1]uintptr
+	_, dynamic *header
+	_          uint32
+	code       [1]uintptr
 }
 
 // An offset stands for a pointer that is registered with the runtime.
