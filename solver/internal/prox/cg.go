@@ -10,6 +10,8 @@ import (
 // by the diagonal.
 type conjugate struct {
 	residual, direction, product, inverse []float64
+	// downhill is p as it was before variables were last held.
+	downhill []float64
 	// rho is the squared residual in the preconditioner's norm, and first its
 	// value for p = 0.
 	rho, first float64
@@ -47,12 +49,10 @@ func (c *conjugate) solve(m *newton) bool {
 		rho -= gi * dir[i]
 	}
 	forcing := c.forcing(rho)
+	c.downhill = c.downhill[:0]
 	c.rho, c.first, c.iterations = rho, rho, 0
 	solved := c.iterate(m, forcing, m.patience(0)) || c.iterate(m, forcing, m.patience(c.iterations))
-	if floats.Dot(m.g, p) > 0 {
-		m.diagonalStep()
-		c.rho = 0
-	}
+	c.keepDownhill(m)
 	return solved || math.IsInf(m.budget(), 1)
 }
 
@@ -60,6 +60,7 @@ func (c *conjugate) solve(m *newton) bool {
 // a direction of little curvature, which must not pass for convergence.
 func (c *conjugate) refine(m *newton) {
 	c.iterate(m, 1e-9, c.iterations+max(3, c.total/10))
+	c.keepDownhill(m)
 }
 
 // iterate reduces the residual to the given share of the first, and returns false
@@ -110,6 +111,9 @@ func (c *conjugate) iterate(m *newton, share float64, limit int) bool {
 
 // hold cuts the steps that cross a bound short, and restarts on the others.
 func (c *conjugate) hold(m *newton) {
+	if floats.Dot(m.g, m.p) < 0 {
+		c.downhill = append(c.downhill[:0], m.p...)
+	}
 	for i, pi := range m.p {
 		c.direction[i] = 0
 		if most := m.reachable(i, pi); math.Abs(pi) > most {
@@ -135,5 +139,13 @@ func (c *conjugate) followBend(m *newton, curvature float64) {
 	}
 	if alpha := c.rho / larger(1e-12*diagonal, -curvature); finite(alpha) {
 		floats.AddScaled(m.p, alpha, c.direction)
+	}
+}
+
+// keepDownhill undoes the holding of variables if that has turned p uphill.
+func (c *conjugate) keepDownhill(m *newton) {
+	if len(c.downhill) > 0 && !(floats.Dot(m.g, m.p) < 0) {
+		copy(m.p, c.downhill)
+		c.rho = 0
 	}
 }

@@ -12,35 +12,47 @@ func (r *run) converge() error {
 		if err != nil {
 			return err
 		}
-		kinked := r.Curvature == nil && r.kinked()
-		if r.CheckGradient && !kinked {
-			if err := r.checkGradient(true); err != nil {
-				return err
-			}
-		}
-		if i := r.lostInValley(); i >= 0 {
-			return r.unbounded(i)
-		}
-		found, err := r.probe(end)
-		switch {
-		case err != nil:
+		if done, err := r.confirm(end); done || err != nil {
 			return err
-		case found && !kinked:
-			continue
-		case r.Curvature == nil && (kinked || end == stuck):
-			if err := r.crossKink(); err != nil {
-				return err
-			}
-			if found, err = r.probe(precise); found && err == nil {
-				continue
-			}
-			return err
-		case end == stuck:
-			return r.stalled()
 		}
-		return nil
 	}
 	return failure(ErrStalled, "probes keep finding better points that the derivatives do not lead to; f may be noisy or not smooth")
+}
+
+// confirm reports whether the point at which the steps ended is a solution. If
+// it is not, and there is no error, the steps should go on.
+func (r *run) confirm(end ending) (done bool, err error) {
+	if end == zigzag {
+		// f may be smooth after all, so a failure only hands back to the steps.
+		if r.crossKink() != nil {
+			return false, nil
+		}
+		found, err := r.probe(precise)
+		return !found, err
+	}
+	kinked := r.diff != nil && r.kinked()
+	if r.CheckGradient && !kinked {
+		if err := r.checkGradient(true); err != nil {
+			return false, err
+		}
+	}
+	if i := r.lostInValley(); i >= 0 {
+		return false, r.unbounded(i)
+	}
+	found, err := r.probe(end)
+	switch {
+	case err != nil || found && !kinked:
+		return false, err
+	case r.diff != nil && (kinked || end == stuck):
+		if err := r.crossKink(); err != nil {
+			return false, err
+		}
+		found, err = r.probe(precise)
+		return !found, err
+	case end == stuck:
+		return false, r.stalled()
+	}
+	return true, nil
 }
 
 // lostInValley returns a variable that has run so far along a valley that

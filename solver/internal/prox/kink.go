@@ -51,6 +51,7 @@ func (r *run) crossKink() error {
 		return r.stalled()
 	}
 	r.measureNoise()
+	defer func() { r.newton.moved(r.f) }()
 	s := &sampler{prober: &prober{run: r}}
 	finest := max(r.Tolerance, 1e-9)
 	if r.Gradient == nil {

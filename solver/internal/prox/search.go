@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	armijo = 1e-4
@@ -75,6 +79,9 @@ func (r *run) search(s step, exact bool) (moved bool, err error) {
 			}
 		}
 		if (lower || s.decrement <= 2*noise && ft <= r.f+2*noise) && r.accept(ft) {
+			if t < 0.3 && r.diff != nil && floats.Dot(r.g, r.p) > 0.1*s.decrement {
+				r.reversals++
+			}
 			r.adaptMu(s, t)
 			return true, nil
 		}

@@ -45,7 +45,9 @@ type run struct {
 	random *rand.Rand
 
 	iterations, secantSteps int
-	note                    string
+	// reversals counts the recent steps that were cut short and still overshot.
+	reversals int
+	note      string
 }
 
 // firstMu is cautious where a long first step could lose the start's basin.
@@ -223,8 +225,8 @@ func (r *run) descend(tolerance float64) (ending, error) {
 				r.learn(exact, before)
 				r.snap(s)
 				r.advance()
-				if progress.crawling(r) {
-					return stuck, nil
+				if end, ended = progress.crawling(r); ended {
+					return end, nil
 				}
 				confirm = false
 				continue

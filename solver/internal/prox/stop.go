@@ -9,6 +9,7 @@ const (
 	precise ending = iota // the step is within the tolerance
 	noisy                 // what remains to gain is lost in rounding
 	stuck                 // the step promises a decrease that is not there
+	zigzag                // step after step is cut short, as they are across a kink
 )
 
 // scale returns the length against which errors in variable i are judged: its
@@ -56,7 +57,9 @@ func (r *run) measure(s *step) {
 		forward = larger(forward, (math.Abs(pi)-rounding)/scale)
 		backward = larger(backward, (smaller(math.Abs(gi)/r.b[i], r.room(i, xi, -gi))-rounding)/scale)
 	}
-	s.error = smaller(forward, larger(backward, math.Sqrt(math.Abs(s.decrement)/r.energy))/share)
+	// Rounding can turn a step uphill, which must not make it look short.
+	s.decrement = math.Abs(s.decrement)
+	s.error = smaller(forward, larger(backward, math.Sqrt(s.decrement/r.energy))/share)
 	s.error = larger(s.error, backward/100)
 	if s.indefinite {
 		// μ had to be large, so the step says little.
@@ -78,21 +81,26 @@ type watchdog struct {
 	steps      int
 }
 
-// crawling reports whether many steps have changed neither x nor f to speak of,
-// as happens where differences cannot resolve f, or have lost their way.
-func (w *watchdog) crawling(r *run) bool {
-	if w.steps++; w.steps%(30+2*min(r.n, 300)) != 0 {
-		return false
+// crawling reports whether the last several steps have got nowhere, and how.
+func (w *watchdog) crawling(r *run) (ending, bool) {
+	window := 30 + 2*min(r.n, 300)
+	if w.steps++; w.steps%window != 0 {
+		return 0, false
 	}
 	if lost := r.lostInValley() >= 0; lost || r.diff == nil {
-		return lost
+		return stuck, lost
 	}
-	crawling := w.milestone != nil && w.fMilestone-r.f < 1e-9*(r.f0-r.f)
+	reversals := r.reversals
+	if r.reversals = 0; 4*reversals > window && r.n <= kinkLimit {
+		return zigzag, true
+	}
+	// Where differences cannot resolve f, steps change neither it nor x.
+	still := w.milestone != nil && w.fMilestone-r.f < 1e-9*(r.f0-r.f)
 	for i, xi := range w.milestone {
-		crawling = crawling && math.Abs(r.x[i]-xi) <= 1e-5*max(math.Abs(xi), r.span[i])
+		still = still && math.Abs(r.x[i]-xi) <= 1e-5*max(math.Abs(xi), r.span[i])
 	}
 	w.milestone, w.fMilestone = append(w.milestone[:0], r.x...), r.f
-	return crawling
+	return stuck, still
 }
 
 // judge reports whether the step s is too small to be worth taking.
@@ -148,6 +156,15 @@ func (w *watchdog) failed(r *run, s step, exact bool) (ending, bool) {
 	r.measureNoise()
 	if w.failures == 1 && s.decrement <= 20*r.noiseLevel() {
 		return noisy, true
+	}
+	if s.error <= r.Tolerance && math.Abs(r.f) <= 1e-20*r.energy {
+		return precise, true // f is 0 to all the digits that differences can give.
+	}
+	if w.failures == 1 && s.decrement <= 1e-13*(r.f0-r.f) {
+		// Rounding inside f can make it level, as log(1 + t) is for a tiny t.
+		if r.place(1); math.Abs(r.try()-r.f) < s.decrement/100 {
+			return noisy, true
+		}
 	}
 	if w.failures > 3 {
 		return stuck, true
