@@ -15,7 +15,7 @@ from harness import PATIENCE, ROOT, Installation
 
 
 def refresh(path: Path, installation: Installation) -> None:
-    """Replace a notebook's outputs. If a cell fails, the file stays as it was."""
+    """Replace a notebook's outputs. If a cell fails or warns, the file stays as it was."""
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(
         notebook,
@@ -26,6 +26,9 @@ def refresh(path: Path, installation: Installation) -> None:
         store_widget_state=False,  # stored state would show sliders that do nothing
     ).execute(cwd=str(path.parent), cleanup_kc=True)
 
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        if output.get("name") == "stderr":
+            raise SystemExit(f"{path.name} was not saved: {output.text}")
     text = nbformat.writes(notebook) + "\n"
     for folder in (path.parent, installation.prefix):
         if f"{folder}/" in text:
