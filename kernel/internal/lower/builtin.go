@@ -217,7 +217,7 @@ func (f *function) unsafeBuiltin(name string, args []value, t types.Type) value 
 	case "SliceData", "StringData":
 		return f.follow(f.addressOf(args[0]), t)
 	}
-	// Slice or String.
-	header := f.help(rt.NewHeader, []value{args[0], f.numeric(args[1], intType)}, types.NewSlice(pointee(args[0].typ)))
+	build := map[string]any{"Slice": rt.UnsafeSlice, "String": rt.UnsafeString}[name]
+	header := f.help(build, []value{args[0], f.numeric(args[1], intType)}, types.NewSlice(pointee(args[0].typ)))
 	return f.follow(f.addressOf(header[0]), t)
 }

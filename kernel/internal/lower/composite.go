@@ -35,6 +35,8 @@ func (f *function) compositeOf(e *ast.CompositeLit, t types.Type) value {
 			}
 			if v := f.convert(f.expr(elem), underlying.Field(i).Type()); underlying.Field(i).Name() != "_" {
 				f.store(f.field(result, i), v)
+			} else {
+				f.discard(v)
 			}
 		})
 		return result

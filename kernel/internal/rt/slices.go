@@ -17,6 +17,16 @@ type Header struct {
 // NewHeader returns the slice of n elements at data.
 func NewHeader(data unsafe.Pointer, n int) Header { return Header{data, n, n} }
 
+// UnsafeSlice is [NewHeader] with the checks of [unsafe.Slice].
+func UnsafeSlice(data unsafe.Pointer, n int) Header {
+	return NewHeader(data, len(unsafe.Slice((*byte)(data), n)))
+}
+
+// UnsafeString is [NewHeader] with the checks of [unsafe.String].
+func UnsafeString(data unsafe.Pointer, n int) Header {
+	return NewHeader(data, len(unsafe.String((*byte)(data), n)))
+}
+
 // MakeSlice returns make for the slice type t.
 func MakeSlice(t reflect.Type) func(length, capacity int) Header {
 	size := t.Elem().Size()
