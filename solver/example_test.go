@@ -42,7 +42,8 @@ func ExampleParse() {
 
 func ExampleFunc() {
 	rosenbrock := solver.Func(func(x []float64) float64 {
-		return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2)
+		valley, along := x[1]-x[0]*x[0], 1-x[0]
+		return 100*valley*valley + along*along
 	})
 	r, err := solver.Minimize(rosenbrock, []float64{-1.2, 1}, solver.Unconstrained())
 	fmt.Printf("%.4f %v %v\n", r.X, r.Guarantee.Level, err)

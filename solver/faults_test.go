@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/entroprox/entroprox/solver"
@@ -199,5 +200,39 @@ func TestNoise(t *testing.T) {
 			converged(t, r, err)
 			wantPoint(t, r, at(3, 0, 1), 1e-3)
 		})
+	}
+}
+
+// TestSimulation maximises the range of a throw with drag. Its fixed time step
+// leaves many tiny kinks in a curve that looks smooth.
+func TestSimulation(t *testing.T) {
+	for _, dt := range []float64{0.03, 0.01, 0.003, 0.001} {
+		for _, start := range []float64{0.3, 0.7, 1.2} {
+			reach := func(angle float64) float64 {
+				x, y, vx, vy := 0.0, 0.0, 30*math.Cos(angle), 30*math.Sin(angle)
+				for {
+					drag := 0.02 * math.Hypot(vx, vy)
+					vx, vy = vx-dt*drag*vx, vy-dt*(9.81+drag*vy)
+					if y+dt*vy < 0 {
+						return x - y*vx/vy
+					}
+					x, y = x+dt*vx, y+dt*vy
+				}
+			}
+			r, err := solver.Maximize(solver.Scalar(reach), at(start), solver.Bounds(at(0.1), at(1.5)))
+			if err != nil || max(reach(r.X[0]-1e-4), reach(r.X[0]+1e-4)) > r.F {
+				t.Errorf("step %v from %v: %v", dt, start, r)
+			}
+		}
+	}
+}
+
+func TestKinkInAScalarClosure(t *testing.T) {
+	for _, n := range []int{2, 6} {
+		f := solver.MustParse("f(x) = h(sum(x) - 1) + sumsq(x - c)", solver.Data{"h": solver.Scalar(func(t float64) float64 { return 50 * math.Abs(t) }), "c": floats.Span(make([]float64, n), 1, 1.1)})
+		r, err := solver.Minimize(f, floats.Span(make([]float64, n), 3, 1))
+		converged(t, r, err)
+		shift := 1/float64(n) - 1.05
+		wantPoint(t, r, floats.Span(make([]float64, n), 1+shift, 1.1+shift), 1e-3)
 	}
 }

@@ -18,6 +18,8 @@ import (
 type Function struct {
 	expr *formula.Expr
 	err  error
+	// callsScalar is true if f calls a closure that was given to Scalar.
+	callsScalar bool
 }
 
 func build(constructor string, expr *formula.Expr, err error) *Function {
@@ -66,7 +68,9 @@ func scalar(constructor string, h func(float64) float64, increasing bool) *Funct
 		return build(constructor, nil, errNilClosure)
 	}
 	expr, err := formula.Scalar(h, increasing)
-	return build(constructor, expr, err)
+	f := build(constructor, expr, err)
+	f.callsScalar = !increasing
+	return f
 }
 
 // Quadratic returns ½ xᵀMx. M is dense or sparse; if it is not symmetric, its
@@ -91,7 +95,9 @@ func Compose(h, g *Function) *Function {
 		return build("Compose", nil, fmt.Errorf("g: %w", err))
 	}
 	expr, err := formula.Compose(h.expr, g.expr)
-	return build("Compose", expr, err)
+	f := build("Compose", expr, err)
+	f.callsScalar = h.callsScalar || g.callsScalar
+	return f
 }
 
 // Err returns the error of a Function that was built from bad input, or nil.

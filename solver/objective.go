@@ -23,6 +23,11 @@ type objective struct {
 	peeled bool
 }
 
+// fewVariables is how many variables a function that calls a scalar closure may
+// have and still get differences in each. Those adapt to its noise and kinks,
+// which the chain rule's single difference does not.
+const fewVariables = 4
+
 // newObjective prepares f over the box of r. With asWritten nothing is peeled
 // or smoothed.
 func newObjective(f *Function, r *Result, asWritten bool) (*objective, error) {
@@ -31,11 +36,17 @@ func newObjective(f *Function, r *Result, asWritten bool) (*objective, error) {
 	if err != nil {
 		return nil, exported(err)
 	}
+	if f.callsScalar && n <= fewVariables {
+		a.Opaque, a.Differenced = true, true
+	}
 	o := &objective{expr: f.expr, analysis: a, sign: 1, peeled: a.Peeled && !asWritten}
 	if r.Maximized {
 		o.sign = -1
 	}
-	o.problem = prox.Problem{Lower: r.Lower, Upper: r.Upper, Global: a.Global && !asWritten, CheckGradient: a.Opaque && !a.Differenced}
+	o.problem = prox.Problem{
+		Lower: r.Lower, Upper: r.Upper, Global: a.Global && !asWritten, Rough: f.callsScalar,
+		CheckGradient: a.Opaque && !a.Differenced,
+	}
 	inner, sign := a.Inner, 1.0
 	if asWritten {
 		inner, sign = f.expr, o.sign

@@ -51,7 +51,11 @@ func Parse(text string, data Data) (*Function, error) {
 			used[name] = f.expr
 		}
 	}
+	callsScalar := false
 	for _, name := range names {
+		if f, ok := data[name].(*Function); ok && f != nil && f.callsScalar {
+			callsScalar = true
+		}
 		if f, ok := used[name].(*Function); ok {
 			return nil, fmt.Errorf("solver: %s in the formula: %w", name, f.Err())
 		}
@@ -60,7 +64,7 @@ func Parse(text string, data Data) (*Function, error) {
 	if err != nil {
 		return nil, exported(err)
 	}
-	return &Function{expr: expr}, nil
+	return &Function{expr: expr, callsScalar: callsScalar}, nil
 }
 
 // MustParse is like [Parse], but panics on an error.

@@ -93,6 +93,7 @@ func TestKindsOfTrouble(t *testing.T) {
 		{formula: "f(a, b, c) = " + q, x0: at(0, 0, 0), lower: at(-1e300), upper: at(1e300), want: at(3, -1, 1)},
 		{formula: "f(a, b, c) = " + q, x0: at(1, 1, 1), lower: at(4, 5, 6), upper: at(4+1e-9, 5+1e-13, 6), want: at(4, 5, 6)},
 		{formula: "f(a, b, c) = " + q, x0: at(1, 1, 1), lower: at(4, 5, 6), upper: at(4, 5, 6), want: at(4, 5, 6)},
+		{formula: "f(a, b) = sigmoid(100*(a + b - 1)) + 1e-12*(a - 5)^2 + 1e-3*b*(1 - sigmoid(100*(a + b - 1)))", x0: at(5, 5), want: at(0.7188, 0), tol: 1e-1},
 		{formula: "f(x) = -sqrt(x)*exp(-x)", x0: at(600), want: at(0.5)},
 		{formula: "f(x) = -sqrt(x)*exp(-x)", x0: at(5000), want: at(0.5)},
 		{formula: "f(x) = -exp(-(x - 60)^2)", x0: at(1), want: at(60)},

@@ -30,7 +30,7 @@ func (r *run) confirm(end ending) (done bool, err error) {
 		found, err := r.probe(precise)
 		return !found, err
 	}
-	kinked := r.diff != nil && r.kinked()
+	kinked := r.rough() && r.kinked()
 	if r.CheckGradient && !kinked {
 		if err := r.checkGradient(true); err != nil {
 			return false, err
@@ -43,7 +43,7 @@ func (r *run) confirm(end ending) (done bool, err error) {
 	switch {
 	case err != nil || found && !kinked:
 		return false, err
-	case r.diff != nil && (kinked || end == stuck):
+	case r.rough() && (kinked || end == stuck):
 		if err := r.crossKink(); err != nil {
 			return false, err
 		}

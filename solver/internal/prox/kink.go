@@ -16,6 +16,9 @@ import (
 // kinkLimit is the most variables for which gradients are sampled.
 const kinkLimit = 200
 
+// rough reports whether f may have kinks that are not smoothed.
+func (p *Problem) rough() bool { return p.Curvature == nil || p.Rough }
+
 // kinked reports whether f has a kink at x: its second difference along a random
 // line then grows like the step, and not like the step's square.
 func (r *run) kinked() bool {
@@ -216,7 +219,7 @@ func (s *sampler) slide(v []float64) bool {
 		t, best = 2*t, f
 	}
 	old := slices.Clone(s.g)
-	s.placeAlong(v, t)
+	best = s.along(v, t)
 	s.x, s.xt, s.f = s.xt, s.x, best
 	if s.gradient(s.g, s.x, best); firstNonFinite(s.g) >= 0 {
 		copy(s.g, old)

@@ -279,7 +279,7 @@ func (r *paperRun) confirmed() bool {
 	if !(s.error <= accuracy && s.decrement <= max(accuracy*(r.f0-r.f), r.noiseLevel())) {
 		return false
 	}
-	if r.Curvature == nil && r.kinked() {
+	if r.rough() && r.kinked() {
 		return false
 	}
 	x, f := slices.Clone(r.x), r.f

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // A vanishing gradient is also what a plateau, a saddle and an asymptote look
@@ -262,7 +261,7 @@ func (p *prober) coordinates() bool {
 			ignored = append(ignored, i)
 		}
 	}
-	if len(level) > 1 && p.together(level) {
+	if len(level) > 1 && p.together(level) || len(level) > 0 && p.leap() {
 		return true
 	}
 	switch {
@@ -293,6 +292,18 @@ func (p *prober) together(set []int) bool {
 	return false
 }
 
+// leap tries a few points between x and the origin, whatever lies in between. It
+// is for a term that has saturated, and that no single variable can revive.
+func (p *prober) leap() bool {
+	for _, t := range []float64{0.5, 0.9, 0.99, 0.9999} {
+		v := floats.ScaleTo(make([]float64, p.n), -1, p.x)
+		if f := p.along(v, t); f < p.f-p.visible && finite(f) {
+			return p.accept(f)
+		}
+	}
+	return false
+}
+
 // corner moves inward, at once, the variables that lie on a bound without being
 // pushed there. A product of them is level along each alone.
 func (p *prober) corner() bool {
@@ -308,82 +319,4 @@ func (p *prober) corner() bool {
 		}
 	}
 	return count > 0 && p.walk(ray{v: v}, 1).better
-}
-
-// negativeCurvature returns a direction in which the Hessian is negative among
-// the variables that are free to move, or nil. It runs Lanczos' method from a
-// random vector, which is exact for a small problem.
-func (p *prober) negativeCurvature() []float64 {
-	const mostSteps = 24
-	m := p.newton
-	m.setGaussNewton(false)
-	m.diagonal()
-	scales, q := make([]float64, p.n), make([]float64, p.n)
-	moving := 0
-	for i := range scales {
-		if !p.resting(i) {
-			if scales[i] = 1 / math.Sqrt(p.b[i]); p.level(i) {
-				scales[i] = p.size[i] / math.Sqrt(max(p.energy/float64(p.n), math.Abs(p.f), 1e-100))
-			}
-			scales[i] = smaller(1e150, scales[i])
-			q[i] = p.random.NormFloat64()
-			moving++
-		}
-	}
-	steps := min(moving, mostSteps)
-	if !m.factorising {
-		steps = min(steps, max(4, p.evaluations/10), 8+(1<<22)/p.n)
-	}
-	return lanczos(q, steps, scales, m.multiply)
-}
-
-func lanczos(q []float64, steps int, scales []float64, multiply func(dst, v []float64)) []float64 {
-	n := len(q)
-	var basis []*mat.VecDense
-	var diagonal, off []float64
-	next, scaled := mat.NewVecDense(n, q), make([]float64, n)
-	for range steps {
-		length := next.Norm(2)
-		if !(length > 1e-10) || !finite(length) {
-			break
-		}
-		next.ScaleVec(1/length, next)
-		basis, off = append(basis, next), append(off, length)
-		for i, s := range scales {
-			scaled[i] = s * next.AtVec(i)
-		}
-		w := make([]float64, n)
-		multiply(w, scaled)
-		for i, s := range scales {
-			w[i] *= s
-		}
-		next = mat.NewVecDense(n, w)
-		diagonal = append(diagonal, mat.Dot(next, basis[len(basis)-1]))
-		for _, u := range basis {
-			next.AddScaledVec(next, -mat.Dot(next, u), u)
-		}
-	}
-	if len(basis) == 0 || firstNonFinite(diagonal) >= 0 {
-		return nil
-	}
-	small := mat.NewSymDense(len(basis), nil)
-	for k, v := range diagonal {
-		small.SetSym(k, k, v)
-		if k > 0 {
-			small.SetSym(k-1, k, off[k])
-		}
-	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(small, true) || eigen.Values(nil)[0] > 1e-6 {
-		return nil
-	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	v := make([]float64, n)
-	for k, u := range basis {
-		for i, s := range scales {
-			v[i] += s * vectors.At(k, 0) * u.AtVec(i)
-		}
-	}
-	return v
 }

@@ -39,6 +39,9 @@ type Problem struct {
 	Quadratic bool
 	// SumOfSquares says that Curvature offers the Gauss-Newton matrix.
 	SumOfSquares bool
+	// Rough says that Curvature rests on differences of a closure, which may have
+	// kinks that nobody knows of.
+	Rough bool
 	// CheckGradient asks for Gradient to be compared with differences.
 	CheckGradient bool
 }

@@ -79,7 +79,7 @@ func (r *run) search(s step, exact bool) (moved bool, err error) {
 			}
 		}
 		if (lower || s.decrement <= 2*noise && ft <= r.f+2*noise) && r.accept(ft) {
-			if t < 0.3 && r.diff != nil && floats.Dot(r.g, r.p) > 0.1*s.decrement {
+			if t < 0.3 && r.rough() && floats.Dot(r.g, r.p) > 0.1*s.decrement {
 				r.reversals++
 			}
 			r.adaptMu(s, t)

@@ -87,7 +87,7 @@ func (w *watchdog) crawling(r *run) (ending, bool) {
 	if w.steps++; w.steps%window != 0 {
 		return 0, false
 	}
-	if lost := r.lostInValley() >= 0; lost || r.diff == nil {
+	if lost := r.lostInValley() >= 0; lost || !r.rough() {
 		return stuck, lost
 	}
 	reversals := r.reversals
