@@ -209,3 +209,19 @@ func TestChenPanGivesUp(t *testing.T) {
 		t.Log(r)
 	}
 }
+
+// TestExperimentsAsClosures hides the structure of the paper's problems.
+func TestExperimentsAsClosures(t *testing.T) {
+	for _, e := range problems.Experiments() {
+		p := e.Instance(2)
+		g := solver.Quadratic(problems.RandomMatrix(100, e.Density, 2))
+		for form, f := range map[string]*solver.Function{
+			"closure": solver.Func(p.F.Eval), "gradient": solver.FuncGrad(p.F.Eval, p.F.Grad),
+			"declared": solver.Compose(solver.MustParse("h(t) = "+e.H, nil), solver.FuncGrad(g.Eval, g.Grad)),
+		} {
+			if r, err := solver.Minimize(f, p.X0); err != nil || r.F-p.Optimum > 1e-6 {
+				t.Errorf("%v as a %s: %v", e, form, r)
+			}
+		}
+	}
+}

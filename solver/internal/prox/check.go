@@ -7,7 +7,8 @@ import "math"
 // direction, which it halves to find a variable at fault.
 //
 // At a solution f may have a tip too sharp for differences. So with atEnd the
-// gradient is faulted only where they also show a way down.
+// gradient is faulted only where they also show a way down, which in a group
+// the variables that rest on a bound would hide.
 func (r *run) checkGradient(atEnd bool) error {
 	const few = 12
 	v := make([]float64, r.n)
@@ -21,7 +22,7 @@ func (r *run) checkGradient(atEnd bool) error {
 			}
 			clear(v)
 			for i := from; i < to; i++ {
-				if !r.fixed(i) {
+				if !r.fixed(i) && !(atEnd && r.n > few && r.resting(i)) {
 					v[i] = r.inward(i, (0.5+r.random.Float64()/2)*min(r.reach(i), (r.Upper[i]-r.Lower[i])/2))
 				}
 			}
@@ -29,7 +30,7 @@ func (r *run) checkGradient(atEnd bool) error {
 			if !wrong {
 				return nil
 			}
-			if to-from == 1 && atEnd && !r.fallsAlong(v, seen) {
+			if atEnd && !r.fallsAlong(v, seen) {
 				return nil
 			}
 			if to-from == 1 {

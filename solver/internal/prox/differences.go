@@ -11,6 +11,9 @@ type differences struct {
 	// For a function without a gradient: each variable's step, and the second
 	// difference and the bound on the error that came with the latest gradient.
 	steps, curvature, errors []float64
+	// hasty allows one-sided differences, and coarse says that the latest gradient
+	// used them.
+	hasty, coarse bool
 	// longest, if not nil, limits each step.
 	longest []float64
 	// refreshedAt is the iteration at which noise was last measured, plus one.
@@ -140,6 +143,7 @@ func curvatureStep(s stencil, length, noise float64) float64 {
 // gradient sets dst to the gradient at x, where the value is f.
 func (d *differences) gradient(dst, x []float64, f float64) {
 	copy(d.point, x)
+	d.coarse = d.hasty
 	for i, xi := range x {
 		if d.fixed(i) {
 			dst[i] = 0
@@ -148,10 +152,28 @@ func (d *differences) gradient(dst, x []float64, f float64) {
 		if d.steps[i] == 0 {
 			d.steps[i] = 1e-5 * min(d.size[i], max(d.slack(i, xi), 1e-3*d.size[i]))
 		}
+		if d.hasty && d.oneSided(dst, i, f) {
+			continue
+		}
 		var s stencil
 		s, d.steps[i] = d.fit(i, d.steps[i], f, slopeStep)
 		dst[i], d.curvature[i], d.errors[i] = s.slope, s.curvature, d.noiseAt(f)/s.step()
 	}
+}
+
+// oneSided sets dst[i] from one new value and the curvature last seen, at half
+// the cost of a stencil. It reports whether the old step still suits.
+func (d *differences) oneSided(dst []float64, i int, f float64) bool {
+	xi, h := d.point[i], d.steps[i]
+	if h > 1e-3*min(math.Abs(xi), d.slack(i, xi)) && d.slack(i, xi) > h || h > 0.4*(d.Upper[i]-d.Lower[i]) {
+		return false
+	}
+	if xi-d.Lower[i] > d.Upper[i]-xi {
+		h = -h
+	}
+	h, shifted := d.shifted(i, h)
+	dst[i] = (shifted-f)/h - d.curvature[i]*h/2
+	return finite(dst[i]) && math.Abs(shifted-f) > 30*d.noiseAt(f)
 }
 
 // lostInNoise reports whether no variable that is free to move has a slope
@@ -169,7 +191,7 @@ func (d *differences) lostInNoise() bool {
 func (d *differences) fresh() bool { return d.Gradient != nil || d.refreshedAt > d.iterations }
 
 // refresh measures the noise at the iterate, and takes the differences again if
-// they assumed far less.
+// they assumed far less or were one-sided.
 func (d *differences) refresh() {
 	if d.fresh() {
 		return
@@ -177,7 +199,7 @@ func (d *differences) refresh() {
 	d.refreshedAt = d.iterations + 1
 	assumed := d.noiseAt(d.f)
 	d.measureNoise()
-	if d.noiseAt(d.f) > 30*assumed {
+	if d.noiseAt(d.f) > 30*assumed || d.coarse {
 		d.gradient(d.gt, d.x, d.f)
 		if firstNonFinite(d.gt) < 0 {
 			d.g, d.gt = d.gt, d.g

@@ -93,7 +93,7 @@ func (r *run) placeAlong(v []float64, t float64) {
 	for i, xi := range r.x {
 		move := t * v[i]
 		r.xt[i] = xi + move
-		if move != 0 && math.Abs(move) >= (1-4*eps)*r.room(i, xi, move) {
+		if room := r.room(i, xi, move); move != 0 && room-math.Abs(move) <= larger(4*eps*room, r.margin(i)) && finite(room) {
 			r.xt[i] = r.approach(i, move, 0)
 		}
 	}

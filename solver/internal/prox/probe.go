@@ -80,7 +80,7 @@ func (p *prober) walk(ray ray, sign float64) walk {
 	edge := math.Inf(-1) // the step at which the last variable meets its bound
 	for i, vi := range ray.v {
 		if vi != 0 {
-			edge = larger(edge, p.room(i, p.x[i], sign*vi)/math.Abs(vi))
+			edge = larger(edge, (p.room(i, p.x[i], sign*vi)-p.margin(i))/math.Abs(vi))
 		}
 	}
 	best, fBest := 0.0, p.f-p.visible
@@ -248,7 +248,7 @@ func (p *prober) coordinates() bool {
 	}
 	for i, xi := range p.x {
 		isLevel := p.level(i)
-		if p.fixed(i) || isLevel && len(level) > few || !isLevel && (p.n > 50 && p.Gradient != nil || p.resting(i)) {
+		if p.fixed(i) || isLevel && len(level) > 1 && (len(level) > few || p.n > 50) || !isLevel && (p.n > 50 && p.Gradient != nil || p.resting(i)) {
 			p.responded = p.responded || !isLevel && !p.fixed(i)
 			continue
 		}
@@ -279,13 +279,16 @@ func (p *prober) coordinates() bool {
 func (p *prober) together(set []int) bool {
 	v := make([]float64, p.n)
 	for attempt := range 3 {
+		if attempt > 0 && p.responded && (attempt == 2 || p.n > 50) {
+			break
+		}
 		for _, i := range set {
 			v[i] = math.Copysign(max(math.Abs(p.x[i]), 0.1*p.size0[i]), p.x[i])
 			if attempt > 0 {
 				v[i] *= p.random.NormFloat64()
 			}
 		}
-		if better, _ := p.both(ray{v: v, name: set[0], fine: true}); better {
+		if better, _ := p.both(ray{v: v, name: set[0], fine: attempt == 0 || !p.responded}); better {
 			return true
 		}
 	}

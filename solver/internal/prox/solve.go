@@ -217,7 +217,7 @@ func (r *run) descend(tolerance float64) (ending, error) {
 		end, ended := progress.judge(r, s, tolerance, exact)
 		if !ended {
 			before := r.f
-			moved, err := r.search(s, exact)
+			moved, err := r.hastySearch(s, exact)
 			if err != nil {
 				return stuck, err
 			}
@@ -241,6 +241,16 @@ func (r *run) descend(tolerance float64) (ending, error) {
 		}
 		confirm = true
 	}
+}
+
+// hastySearch is search, with one-sided differences for most quasi-Newton steps
+// that are still far from a solution.
+func (r *run) hastySearch(s step, exact bool) (moved bool, err error) {
+	if r.Gradient == nil && !exact && s.error > 1e-4 && r.iterations%5 != 4 {
+		r.diff.hasty = true
+		defer func() { r.diff.hasty = false }()
+	}
+	return r.search(s, exact)
 }
 
 // learn passes the step just taken to the models.

@@ -139,8 +139,8 @@ func (r *run) hasDigits(s step, tolerance float64) bool {
 	if r.diff != nil {
 		share = 1e-6
 	}
-	// The last test is for an f that tends to 0.
-	return r.newton.factorising || s.decrement <= share*tolerance*math.Abs(r.f) || s.error <= 1e-3*tolerance && s.decrement > math.Abs(r.f)/10
+	vanishing := s.error <= 1e-3*tolerance && s.decrement > math.Abs(r.f)/10
+	return r.newton.factorising || s.decrement <= share*tolerance*math.Abs(r.f) || vanishing || s.error < eps
 }
 
 // failed handles a line search that found no decrease. It reports whether the
