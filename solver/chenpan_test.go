@@ -34,8 +34,8 @@ func TestPaperTables(t *testing.T) {
 					t.Errorf("seed %d: ChenPan gave %v\nerror: %v", seed, r, err)
 				}
 				paper = append(paper, float64(r.Evaluations))
-				r, err = p.Solve()
-				if err != nil || math.Abs(r.F-p.Optimum) > 1e-12 || r.Guarantee.Level != solver.Global {
+				r, err = p.Solve() // The square root of B turns a rounding error of 1e-16 into 1e-8.
+				if err != nil || math.Abs(r.F-p.Optimum) > 1e-7 || r.Guarantee.Level != solver.Global {
 					t.Errorf("seed %d: the default gave %v\nerror: %v", seed, r, err)
 				}
 				fast = append(fast, float64(r.Evaluations))

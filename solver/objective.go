@@ -135,7 +135,7 @@ func (c negated) Hessian(dst []float64)    { c.Tape.Hessian(dst); floats.Scale(-
 func (o *objective) written(x []float64, value float64) float64 {
 	switch {
 	case o.problem.Smooth == nil && o.peeled:
-		return o.analysis.Outer(value)
+		return o.outer(value)
 	case o.problem.Smooth == nil:
 		return o.sign * value
 	}
@@ -144,6 +144,12 @@ func (o *objective) written(x []float64, value float64) float64 {
 		return math.NaN()
 	}
 	return f
+}
+
+// outer returns f from a value of the peeled function. Rounding can take that
+// below its proved floor, where a square root would be undefined.
+func (o *objective) outer(inner float64) float64 {
+	return o.analysis.Outer(max(inner, o.analysis.Floor))
 }
 
 // explainStart turns a start at which the solve could not begin into an error.

@@ -25,7 +25,7 @@ func (o *objective) spotCheck(least, greatest float64) error {
 	slices.Sort(inner)
 	outer := make([]float64, len(inner))
 	for k, t := range inner {
-		outer[k] = o.sign * o.analysis.Outer(t)
+		outer[k] = o.sign * o.outer(t)
 	}
 	rounding := 1e-15 * min(1, math.Abs(outer[len(outer)-1]-outer[0]))
 	highest := 0
