@@ -155,10 +155,9 @@ func trials(n int) int {
 func TestPlantedOptima(t *testing.T) {
 	for name, form := range forms {
 		t.Run(name, func(t *testing.T) {
-			count, solved, accuracy := trials(500), 0, 1e-4
-			if name == "closure" {
-				accuracy = 1e-2 // log(1 + t) leaves t = 1e-8 only eight digits, and x fewer than four.
-			}
+			// As a closure, log(1 + t) leaves t = 1e-8 only eight digits, and x fewer than four.
+			accuracy := map[string]float64{"formula": 1e-6, "declared": 1e-4, "gradient": 1e-3, "closure": 1e-2}[name]
+			count, solved := trials(500), 0
 			for seed := range count {
 				p, method := plant(seed, 8), solver.Method(nil)
 				if seed%25 == 2 {

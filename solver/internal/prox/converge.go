@@ -24,11 +24,8 @@ func (r *run) converge() error {
 func (r *run) confirm(end ending) (done bool, err error) {
 	if end == zigzag {
 		// f may be smooth after all, so a failure only hands back to the steps.
-		if r.crossKink() != nil {
-			return false, nil
-		}
-		found, err := r.probe(precise)
-		return !found, err
+		done, _ := r.confirmKink()
+		return done, nil
 	}
 	kinked := r.rough() && r.kinked()
 	if r.CheckGradient && !kinked {
@@ -44,15 +41,26 @@ func (r *run) confirm(end ending) (done bool, err error) {
 	case err != nil || found && !kinked:
 		return false, err
 	case r.rough() && (kinked || end == stuck):
-		if err := r.crossKink(); err != nil {
-			return false, err
-		}
-		found, err = r.probe(precise)
-		return !found, err
+		return r.confirmKink()
 	case end == stuck:
 		return false, r.stalled()
 	}
 	return true, nil
+}
+
+// confirmKink is confirm by gradient sampling. What looks like a kink from afar
+// can be smooth close up, so after a long way the steps get another turn.
+func (r *run) confirmKink() (done bool, err error) {
+	before, tolerance := r.f, r.Tolerance
+	if err := r.crossKink(); err != nil {
+		return false, err
+	}
+	if r.kinkTurns++; r.kinkTurns <= 3 && r.f < before && !r.kinked() {
+		r.Tolerance, r.mu = tolerance, 1e-3
+		return false, nil
+	}
+	found, err := r.probe(precise)
+	return !found && err == nil, err
 }
 
 // lostInValley returns a variable that has run so far along a valley that

@@ -47,6 +47,7 @@ type run struct {
 	iterations, secantSteps int
 	// reversals counts the recent steps that were cut short and still overshot.
 	reversals int
+	kinkTurns int
 	note      string
 }
 
