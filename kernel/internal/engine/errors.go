@@ -47,7 +47,11 @@ func (e *Engine) failedAt(pos token.Pos, err error) *Error {
 }
 
 func report(at check.Position, message string) []string {
-	return append(strings.Split(placeName(at, true)+": "+message, "\n"), quote(at)...)
+	lines := strings.Split(placeName(at, true)+": "+message, "\n")
+	if strings.HasSuffix(message, "^") { // it ends in a call stack, which has this place too
+		return lines
+	}
+	return append(lines, quote(at)...)
 }
 
 func placeName(at check.Position, withColumn bool) string {

@@ -17,6 +17,9 @@ var hints = []struct{ message, line, advice string }{
 	{`illegal character U\+0023`, ``, "a comment starts with //"},
 	{`illegal character U\+0040`, ``, "@ belongs in a formula: start the cell with %%math"},
 	{`illegal rune literal`, ``, "a string takes double quotes"},
+	{`cannot call .*\*solver\.Function`, ``, "evaluate it as in f.Eval([]float64{2})"},
+	{`func\(\w* ?\[\]float64\) float64\) as \*solver\.Function`, ``, "wrap it in solver.Func"},
+	{`func\(\w* ?float64\) float64\) as \*solver\.Function`, ``, "wrap it in solver.Scalar or solver.Increasing"},
 	{`mismatched types (float64 and int|int and float64)\)`, ``, "convert the integer, as in float64(n)"},
 }
 

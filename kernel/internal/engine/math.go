@@ -42,6 +42,8 @@ func (e *Engine) math(call invocation) (*display.Bundle, error) {
 		markdown = append(markdown, fmt.Sprintf("$\\displaystyle %s$  \n&emsp;**%s**: %s",
 			f.LaTeX(), shape.Verdict, markdownSpecials.ReplaceAllStringFunc(shape.Reason, entity)))
 	}
+	const domain = "Shapes are for variables ≥ 0."
+	plain, markdown = append(plain, domain), append(markdown, "*"+domain+"*")
 	return &display.Bundle{Data: map[string]any{
 		"text/plain": strings.Join(plain, "\n"), "text/markdown": strings.Join(markdown, "\n\n"),
 	}}, nil
