@@ -34,7 +34,7 @@ func TestGuarantees(t *testing.T) {
 		r, err := solver.Minimize(c.f, at(5, 5))
 		converged(t, r, err)
 		wantPoint(t, r, at(2, 0), 1e-7)
-		if r.Guarantee.Level != c.want || r.Guarantee.Reason == "" || r.X[1] != 0 || math.Abs(r.F-c.f.Eval(r.X)) > 1e-15*math.Abs(r.F) {
+		if r.Guarantee.Level != c.want || r.Guarantee.Reason == "" || r.X[1] != 0 || r.F != c.f.Eval(r.X) {
 			t.Errorf("%v: got %v, want %v", c.f, r, c.want)
 		}
 	}

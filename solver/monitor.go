@@ -99,7 +99,7 @@ func (m *monitor) finish(outcome prox.Outcome) (f float64, err error) {
 		}
 	}()
 	if !math.IsNaN(outcome.F) {
-		f = o.written(outcome.X, outcome.F)
+		f = o.final(outcome.X, outcome.F)
 	}
 	if n := len(m.history); n > 0 && err == nil {
 		// The last iterate is the result, with its active variables on their bounds.

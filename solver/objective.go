@@ -146,6 +146,17 @@ func (o *objective) written(x []float64, value float64) float64 {
 	return f
 }
 
+// final is written, to the last digit where that is cheap: peeling can round
+// differently from the formula itself.
+func (o *objective) final(x []float64, value float64) float64 {
+	if o.peeled && !o.analysis.Opaque && len(x) <= 1000 {
+		if f, err := o.expr.Eval(x); err == nil && !math.IsNaN(f) {
+			return f
+		}
+	}
+	return o.written(x, value)
+}
+
 // outer returns f from a value of the peeled function. Rounding can take that
 // below its proved floor, where a square root would be undefined.
 func (o *objective) outer(inner float64) float64 {

@@ -13,7 +13,7 @@ func (b *backoff) fail(now int) {
 // snap finishes in one move the variables that the last step took a good part
 // of the way to a bound, or to zero, once the others have nearly stopped. Steps
 // alone would close that gap only by a fixed share each.
-func (r *run) snap(s step) {
+func (r *run) snap() {
 	if r.iterations < r.snaps.next {
 		return
 	}

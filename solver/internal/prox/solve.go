@@ -224,7 +224,7 @@ func (r *run) descend(tolerance float64) (ending, error) {
 			}
 			if moved {
 				r.learn(exact, before)
-				r.snap(s)
+				r.snap()
 				r.advance()
 				if end, ended = progress.crawling(r); ended {
 					return end, nil
