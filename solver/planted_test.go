@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"strconv"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -189,5 +190,26 @@ func TestPlantedOptima(t *testing.T) {
 				t.Error("that is under 99%")
 			}
 		})
+	}
+}
+
+// TestPlantedKinks puts every kink of a non-smooth formula at the optimum.
+func TestPlantedKinks(t *testing.T) {
+	for _, loss := range []string{"sum(abs(R))", "max(abs(R))", "norm(R)", "sum(max(R, -2*R)) + sumsq(R)"} {
+		text := "g(x) = c*(" + strings.ReplaceAll(loss, "R", "(A@(x/units - best))") + " + dot(pull, x/units - best) + offset)"
+		count, solved := trials(100), 0
+		for seed := range count {
+			p := plant(seed, 12)
+			f := solver.MustParse(text, solver.Data{"c": p.c, "A": p.a, "units": p.units, "best": p.best, "pull": p.pull, "offset": p.offset})
+			r, err := solver.Minimize(f, p.x0, solver.Bounds(p.lower, p.upper), solver.MaxIterations(3000))
+			if d, _ := p.residual(r.X); err != nil {
+				t.Logf("%s, seed %d: distance %.2g: %v", loss, seed, floats.Norm(d, inf), err)
+			} else if solved++; !(floats.Norm(d, inf) <= 1e-5) {
+				t.Errorf("%s, seed %d: converged at a distance of %.2g", loss, seed, floats.Norm(d, inf))
+			}
+		}
+		if 100*solved < 99*count {
+			t.Errorf("%s: solved only %d of %d", loss, solved, count)
+		}
 	}
 }

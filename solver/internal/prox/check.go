@@ -22,7 +22,7 @@ func (r *run) checkGradient(atEnd bool) error {
 			}
 			clear(v)
 			for i := from; i < to; i++ {
-				if !r.fixed(i) && !(atEnd && r.n > few && r.resting(i)) {
+				if skip := r.fixed(i) || atEnd && r.n > few && r.resting(i); !skip {
 					v[i] = r.inward(i, (0.5+r.random.Float64()/2)*min(r.reach(i), (r.Upper[i]-r.Lower[i])/2))
 				}
 			}

@@ -28,7 +28,7 @@ func (r *run) sharpen() error {
 		if i := r.lostInValley(); i >= 0 {
 			return r.unbounded(i)
 		}
-		if end == stuck && change > 1e-6*worth && level > 1e-10 {
+		if end == stuck && change > 1e-6*worth && !r.hairline {
 			return r.stalled()
 		}
 		change = math.Abs(r.f-fPrevious) + r.slop
@@ -38,6 +38,7 @@ func (r *run) sharpen() error {
 				return err
 			}
 		}
+		r.hairline = level < 2e-9 && (change < 1e-9*worth || change < 1e-10*math.Abs(r.f0-r.f) && r.moveSince(previous) < 1e-6)
 		solution := slices.Clone(r.x)
 		fPrevious = r.f
 		r.slop *= sharpening * sharpening
@@ -78,4 +79,14 @@ func (r *run) resume(previous []float64) {
 		r.revisit(r.xt)
 	}
 	r.accept(f)
+}
+
+// moveSince returns the largest change in x since an earlier point, relative to
+// the variable's magnitude or, near zero, a thousandth of its size.
+func (r *run) moveSince(earlier []float64) float64 {
+	most := 0.0
+	for i, was := range earlier {
+		most = larger(most, math.Abs(r.x[i]-was)/max(math.Abs(was), 1e-3*r.size[i]))
+	}
+	return most
 }

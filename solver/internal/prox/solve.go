@@ -36,6 +36,9 @@ type run struct {
 
 	// slop is a change in f too small to pursue, while f is only a smoothed stand-in.
 	slop float64
+	// hairline is true once the smoothing is too narrow to matter, and steps may
+	// fail to resolve it.
+	hairline bool
 
 	newton *newton
 	secant secant // nil when every step is Newton's

@@ -87,6 +87,9 @@ func (w *watchdog) crawling(r *run) (ending, bool) {
 	if w.steps++; w.steps%window != 0 {
 		return 0, false
 	}
+	if r.hairline {
+		return stuck, true
+	}
 	if lost := r.lostInValley() >= 0; lost || !r.rough() {
 		return stuck, lost
 	}
