@@ -1,6 +1,7 @@
 """Ten thousand mixed cells from two clients at once."""
 
 import random
+import re
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -40,17 +41,21 @@ def work(client, who):
 
 
 def goroutines(client):
-    return int(client.run('import "runtime"\nruntime.NumGoroutine()', store_history=False).value)
+    """How many goroutines each function has started."""
+    code = 'import "runtime"\nstacks := make([]byte, 1<<22)\nfmt.Print(string(stacks[:runtime.Stack(stacks, true)]))'
+    return Counter(re.findall(r"^created by (\S+)", client.run(code, store_history=False).stdout, re.MULTILINE))
 
 
 def test_soak_loses_nothing_and_leaks_nothing(kernel):
-    process = psutil.Process(kernel.pid)
-    kernel.run("1")
-    with Client(kernel.manager) as first, Client(kernel.manager) as second, ThreadPoolExecutor() as pool:
-        kernel.jupyter.stop_channels()  # it would read nothing from here on
-        before, descriptors = goroutines(first), process.num_fds()
-        statuses = sum(pool.map(work, [first, second], "AB"), Counter())
+    process, clients = psutil.Process(kernel.pid), [kernel, Client(kernel.manager)]
+    with clients[1], ThreadPoolExecutor() as pool:
+        # Five listeners, and two goroutines for each connection: four for a client, and one for the manager.
+        eventually(lambda: goroutines(kernel)["sync.(*WaitGroup).Go"] == 5 + 2 * 9, "every socket connecting")
+        before, descriptors = goroutines(kernel), process.num_fds()
+        statuses = sum(pool.map(work, clients, "AB"), Counter())
         assert statuses["ok"] + statuses["error"] == 2 * CELLS_EACH
-        assert first.run("1").reply["execution_count"] == 2 * CELLS_EACH + 2
-        eventually(lambda: goroutines(first) <= before, f"being back at {before} goroutines")
+        assert kernel.run("1").reply["execution_count"] == 2 * CELLS_EACH + 1
+        # A leak is in every look, unlike a goroutine that is just ending.
+        looks = [goroutines(kernel) - before for _ in range(20)]
+        assert min(looks, key=Counter.total) == Counter()
         assert process.num_fds() <= descriptors + 1  # standard input's pipe may be open or closed
