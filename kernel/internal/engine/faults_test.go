@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"io"
 	"strings"
 	"testing"
 	"time"
@@ -77,9 +78,10 @@ func TestInterruptedSolveKeepsItsBestPoint(t *testing.T) {
 func TestSecondInterruptAbandonsCompiledCode(t *testing.T) {
 	s := newSession(t)
 	s.run("reader, writer := io.Pipe()\nafter := false")
+	writer := s.linker.Value("writer").Interface().(io.Writer)
 	go func() {
 		// Only the read can take this byte, and it then waits for another.
-		_, _ = s.linker.Value("writer").Interface().(interface{ Write([]byte) (int, error) }).Write([]byte{1})
+		_, _ = writer.Write([]byte{1})
 		s.Interrupt()
 		s.Interrupt()
 	}()

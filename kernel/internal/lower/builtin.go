@@ -217,7 +217,6 @@ func (f *function) unsafeBuiltin(name string, args []value, t types.Type) value 
 	case "SliceData", "StringData":
 		return f.follow(f.addressOf(args[0]), t)
 	}
-	build := map[string]any{"Slice": rt.UnsafeSlice, "String": rt.UnsafeString}[name]
-	header := f.help(build, []value{args[0], f.numeric(args[1], intType)}, types.NewSlice(pointee(args[0].typ)))
+	header := f.help(rt.CheckedHeader(name), []value{args[0], f.numeric(args[1], intType)}, types.NewSlice(pointee(args[0].typ)))
 	return f.follow(f.addressOf(header[0]), t)
 }

@@ -17,14 +17,18 @@ type Header struct {
 // NewHeader returns the slice of n elements at data.
 func NewHeader(data unsafe.Pointer, n int) Header { return Header{data, n, n} }
 
-// UnsafeSlice is [NewHeader] with the checks of [unsafe.Slice].
-func UnsafeSlice(data unsafe.Pointer, n int) Header {
-	return NewHeader(data, len(unsafe.Slice((*byte)(data), n)))
-}
-
-// UnsafeString is [NewHeader] with the checks of [unsafe.String].
-func UnsafeString(data unsafe.Pointer, n int) Header {
-	return NewHeader(data, len(unsafe.String((*byte)(data), n)))
+// CheckedHeader returns [NewHeader] with the checks of unsafe.Slice or
+// unsafe.String, as name says. Under the race detector, theirs are fatal.
+func CheckedHeader(name string) func(data unsafe.Pointer, n int) Header {
+	return func(data unsafe.Pointer, n int) Header {
+		switch {
+		case n < 0:
+			panic(runtimeError("runtime error: unsafe." + name + ": len out of range"))
+		case data == nil && n > 0:
+			panic(runtimeError("runtime error: unsafe." + name + ": ptr is nil and len is not zero"))
+		}
+		return NewHeader(data, n)
+	}
 }
 
 // MakeSlice returns make for the slice type t.
