@@ -77,7 +77,7 @@ func BenchmarkLowered(b *testing.B) {
 	}
 	for name, source := range kernels {
 		b.Run(name, func(b *testing.B) {
-			s := newSession(b)
+			s := newTester(b)
 			s.run(source)
 			lowered, plain := s.linker.Value("Kernel").Interface().(func([]float64) float64), plainYaegi(b, source)
 			var ours, theirs []time.Duration
@@ -113,7 +113,7 @@ func median(times []time.Duration) time.Duration {
 func BenchmarkLateCell(b *testing.B) {
 	var early, late []time.Duration
 	for b.Loop() {
-		s := newSession(b)
+		s := newTester(b)
 		s.run("v0 := 1.0")
 		for i := 1; i < 5005; i++ {
 			start := time.Now()
@@ -136,7 +136,7 @@ func BenchmarkLateCell(b *testing.B) {
 func BenchmarkRerunMemory(b *testing.B) {
 	var peak uint64
 	for b.Loop() {
-		s := newSession(b)
+		s := newTester(b)
 		for range 100 {
 			s.run("big := make([]float64, 10_000_000)\nfloats.AddConst(1, big)\nsum := func() float64 { return floats.Sum(big) }\nsum()")
 			var stats runtime.MemStats
@@ -152,7 +152,7 @@ func BenchmarkRerunMemory(b *testing.B) {
 func BenchmarkInterrupt(b *testing.B) {
 	for name, source := range stuckCells {
 		b.Run(name, func(b *testing.B) {
-			s := newSession(b)
+			s := newTester(b)
 			var worst time.Duration
 			for b.Loop() {
 				sent := make(chan time.Time, 1)

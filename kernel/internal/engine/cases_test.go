@@ -28,7 +28,7 @@ func TestCases(t *testing.T) {
 				t.Skip("it fills a stack of 448 MB")
 			}
 			source, want, _ := strings.Cut(string(text), "-- want --\n")
-			s := newSession(t)
+			s := newTester(t)
 			for i, cell := range strings.Split(source, "-- cell --\n") {
 				mustFail := strings.Contains(title, fmt.Sprintf("cell %d must fail", i+1)) || strings.Contains(cell, "/*interrupt*/")
 				if err := s.try(cell); err == nil && mustFail {

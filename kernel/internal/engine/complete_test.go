@@ -13,7 +13,7 @@ func atCursor(marked string) (string, int) {
 }
 
 func TestComplete(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("type P struct{ weight float64; *mat.Dense }\nfunc (P) Norm2() float64 { return 0 }\nvar point P\ntype Box[T any] struct{ item T }")
 	for marked, want := range map[string]string{
 		"solver.Minim‸":       "Minimize",
@@ -60,7 +60,7 @@ func TestComplete(t *testing.T) {
 }
 
 func TestInspect(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("// twice doubles.\nfunc twice(x int) int { return 2 * x }\nm := mat.NewDense(1, 1, nil)")
 	for marked, want := range map[string]string{
 		"math.Sq‸rt(2)":                "func math.Sqrt(x float64) float64\n\nSqrt returns the square root",
@@ -87,7 +87,7 @@ func TestInspect(t *testing.T) {
 
 // Asking about broken code, anywhere in it, must neither panic nor change the notebook.
 func TestProbingChangesNothing(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("type T struct{ a int }\nfunc (T) M() int { return 1 }")
 	const code = "import \"os\"\nfunc (t T) M() string { return `é` } // c\nfunc (T) String() string { return \"T\" }\n" +
 		"%timeit x := T{a: 1}\nfor i := range 3 { go func() { x.a.b[i](1, 'c') }() }\n!ls\nvar v = map[T]int{}"

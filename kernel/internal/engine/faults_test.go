@@ -30,7 +30,7 @@ var stuckCells = map[string]string{
 }
 
 func TestInterruptKeepsTheNotebook(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("n := 0\nnext := func() int { n++; return n }")
 	for name, source := range stuckCells {
 		s.fails("kept := `"+name+"`\n"+source+" /*interrupt*/\nkept = `overrun`", "Interrupted", "at In[")
@@ -40,7 +40,7 @@ func TestInterruptKeepsTheNotebook(t *testing.T) {
 }
 
 func TestInterruptRunsDeferredCalls(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("var mu sync.Mutex\nfunc hold(ready chan bool) { mu.Lock(); defer func() { mu.Unlock() }(); ready <- true; for {} }")
 	var ready chan bool
 	s.provide("ready := make(chan bool)", "ready", &ready)
@@ -50,7 +50,7 @@ func TestInterruptRunsDeferredCalls(t *testing.T) {
 }
 
 func TestInterruptSparesEarlierGoroutines(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("in, out, gone := make(chan int), make(chan int), make(chan bool)\ngo func() { defer close(gone); for v := range in { out <- 2 * v } }()")
 	s.fails("for { /*interrupt*/ }", "Interrupted")
 	s.expect("in <- 21; <-out", "42")
@@ -59,7 +59,7 @@ func TestInterruptSparesEarlierGoroutines(t *testing.T) {
 }
 
 func TestInterruptedSolveKeepsItsBestPoint(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	var ready chan bool
 	s.provide("ready := make(chan bool)", "ready", &ready)
 	go func() { <-ready; s.Interrupt() }()
@@ -76,7 +76,7 @@ func TestInterruptedSolveKeepsItsBestPoint(t *testing.T) {
 }
 
 func TestSecondInterruptAbandonsCompiledCode(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("reader, writer := io.Pipe()\nafter := false")
 	writer := s.linker.Value("writer").Interface().(io.Writer)
 	go func() {
@@ -90,7 +90,7 @@ func TestSecondInterruptAbandonsCompiledCode(t *testing.T) {
 }
 
 func TestFaultsFailTheCellOnly(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	for source, want := range map[string][]string{
 		`os.Exit(3)`: {"Exit", "status 3"},
 		`func() { defer func() { recover() }(); log.New(io.Discard, "", 0).Fatalf("x") }()`: {"Exit", "Fatal"},
@@ -116,7 +116,7 @@ func TestFaultsFailTheCellOnly(t *testing.T) {
 }
 
 func TestLatePanicOfAGoroutineIsReported(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	var wake chan bool
 	s.provide("wake := make(chan bool)\ngo func() { <-wake; panic(`late`) }()", "wake", &wake)
 	close(wake)
@@ -129,7 +129,7 @@ func TestLatePanicOfAGoroutineIsReported(t *testing.T) {
 }
 
 func TestPulledIteratorOutlivesAnInterrupt(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.fails("next, _ := iter.Pull(func(yield func(string) bool) { for i := 0; yield(`ab`[i:i+1]); i++ {} })\nnext()\nfor { /*interrupt*/ }", "Interrupted")
 	s.expect("next()", "b true")
 	s.expect("defer func() { fmt.Println(recover()) }()\nnext()", "runtime error: slice bounds out of range [:3] with length 2")
@@ -139,11 +139,11 @@ func TestDeepRecursion(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it takes a stack of 300 MB, and more under the race detector")
 	}
-	newSession(t).expect("func depth(n int) int { if n == 0 { return 0 }; return 1 + depth(n-1) }\ndepth(100_000)", "100000")
+	newTester(t).expect("func depth(n int) int { if n == 0 { return 0 }; return 1 + depth(n-1) }\ndepth(100_000)", "100000")
 }
 
 func TestPanicShowsTheUsersStack(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("func at(x [][]float64, i int) float64 {\n\treturn x[0][0] + x[1][i+1]\n}")
 	err := s.try("m := [][]float64{{1}, {2, 3}}\nv := at(m, 4)")
 	const want = `panic: runtime error: index out of range [5] with length 2
@@ -159,13 +159,13 @@ at In[2]:2:6
 }
 
 func TestPanicInsideASolveShowsTheUsersStack(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("func g(x []float64) float64 {\n\treturn x[7]\n}")
 	s.fails("solver.Minimize(solver.Func(g), solver.Ones(2))", "Error", "index out of range [7] with length 2", "at In[1]:2:10, in g", "at In[2]:1:8")
 }
 
 func TestCompileErrors(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	if err := s.try("x := 1\n\tπ := \"é\" + nosuch"); err == nil ||
 		err.text() != "In[1]:2:13: undefined: nosuch\n    π := \"é\" + nosuch\n               ^" {
 		t.Errorf("got:\n%v", err.text())

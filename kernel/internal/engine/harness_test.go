@@ -12,8 +12,8 @@ import (
 	"github.com/entroprox/entroprox/stdlib/display"
 )
 
-// session is a notebook, and the front end that records its output.
-type session struct {
+// A tester is a notebook, and the front end that records its output.
+type tester struct {
 	*Engine
 	t     testing.TB
 	cells int
@@ -22,9 +22,9 @@ type session struct {
 	stdout, stderr strings.Builder
 }
 
-func newSession(t testing.TB) *session { return &session{Engine: New(), t: t} }
+func newTester(t testing.TB) *tester { return &tester{Engine: New(), t: t} }
 
-func (s *session) Write(stream display.Stream, p []byte) {
+func (s *tester) Write(stream display.Stream, p []byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if stream == display.Stdout {
@@ -34,17 +34,17 @@ func (s *session) Write(stream display.Stream, p []byte) {
 	}
 }
 
-func (s *session) Display(_ string, b display.Bundle) {
+func (s *tester) Display(_ string, b display.Bundle) {
 	s.Write(display.Stdout, fmt.Appendln(nil, b.Data["text/plain"]))
 }
 
-func (*session) Update(string, display.Bundle)                       {}
-func (*session) Sync()                                               {}
-func (*session) Clear(bool)                                          {}
-func (*session) Input(context.Context, string, bool) (string, error) { return "", io.EOF }
+func (*tester) Update(string, display.Bundle)                       {}
+func (*tester) Sync()                                               {}
+func (*tester) Clear(bool)                                          {}
+func (*tester) Input(context.Context, string, bool) (string, error) { return "", io.EOF }
 
 // take returns the output since it was last called.
-func (s *session) take() (stdout, stderr string) {
+func (s *tester) take() (stdout, stderr string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	defer s.stdout.Reset()
@@ -53,7 +53,7 @@ func (s *session) take() (stdout, stderr string) {
 }
 
 // try runs a cell, and interrupts it if it has the mark /*interrupt*/.
-func (s *session) try(source string) *Error {
+func (s *tester) try(source string) *Error {
 	s.cells++
 	if strings.Contains(source, "/*interrupt*/") {
 		source = "started <- true; " + source
@@ -74,7 +74,7 @@ func (s *session) try(source string) *Error {
 }
 
 // provide runs a cell aside, and fetches a channel that it defines.
-func (s *session) provide(source, name string, into *chan bool) {
+func (s *tester) provide(source, name string, into *chan bool) {
 	if _, err := s.Execute(Cell{Source: source}, s); err != nil {
 		s.t.Fatal(err)
 	}
@@ -82,7 +82,7 @@ func (s *session) provide(source, name string, into *chan bool) {
 }
 
 // run runs cells that must succeed, and returns their standard output.
-func (s *session) run(sources ...string) string {
+func (s *tester) run(sources ...string) string {
 	s.t.Helper()
 	for _, source := range sources {
 		if err := s.try(source); err != nil {
@@ -93,7 +93,7 @@ func (s *session) run(sources ...string) string {
 	return stdout
 }
 
-func (s *session) expect(source, want string) {
+func (s *tester) expect(source, want string) {
 	s.t.Helper()
 	if got := strings.TrimSpace(s.run(source)); got != want {
 		s.t.Errorf("%s\ngot:\n%s\nwant:\n%s", source, got, want)
@@ -101,7 +101,7 @@ func (s *session) expect(source, want string) {
 }
 
 // fails runs a cell that must fail with a traceback that has all the parts.
-func (s *session) fails(source, kind string, parts ...string) {
+func (s *tester) fails(source, kind string, parts ...string) {
 	s.t.Helper()
 	err := s.try(source)
 	if err == nil {
@@ -117,7 +117,7 @@ func (s *session) fails(source, kind string, parts ...string) {
 	}
 }
 
-func (s *session) peekStderr() string {
+func (s *tester) peekStderr() string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.stderr.String()

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-func (s *session) matches(source, pattern string) {
+func (s *tester) matches(source, pattern string) {
 	s.t.Helper()
 	if got := s.run(source); !regexp.MustCompile(pattern).MatchString(got) {
 		s.t.Errorf("%s\ngot:\n%s\nwant a match of %s", source, got, pattern)
@@ -16,7 +16,7 @@ func (s *session) matches(source, pattern string) {
 }
 
 func TestMagics(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.matches("%help", `(?s)%timeit STATEMENT.*%%math`)
 	s.matches("%packages", `(?s)no import:.* solver .*imported:.*net/http`)
 	s.matches("x := 1.5\nconst c = 2\ntype P []int\n%who", `^P +type \[\]int *\nc +untyped int +2\nx +float64 +1.5\n$`)
@@ -36,7 +36,7 @@ func TestShell(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("the commands are for sh")
 	}
-	s := newSession(t)
+	s := newTester(t)
 	s.expect("!echo one; echo two >&2\nfmt.Println(3)", "one\ntwo\n3")
 	s.fails("!exit 4", "Error", "exit status 4")
 	s.fails("/*interrupt*/\n!sleep 1000 | cat", "Interrupted")
@@ -49,7 +49,7 @@ func TestLoad(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	s := newSession(t)
+	s := newTester(t)
 	s.expect("%load lib.gos\nk", "3")
 	s.fails("f()", "Panic", "at lib.gos:3:30, in f")
 	s.fails("%load self.gos", "Error", "load itself")
@@ -57,7 +57,7 @@ func TestLoad(t *testing.T) {
 }
 
 func TestMath(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("A := mat.NewDense(2, 2, []float64{1, 0, 0, 2})\nb := []float64{3, 4}\nconst half = 0.5")
 	shown := s.run("%%math\n# the paper's form\ng(x) = half * sumsq(A@x\n   - b)\nh(t) = log(1 + t)\nf(x) = h(g(x))")
 	if !strings.Contains(shown, "quasi-convex") {

@@ -43,6 +43,8 @@ var ruleCases = map[string][]string{
 		"func (P) MarshalJSON() ([]byte, error) { return []byte(`7`), nil }", "encode()", "[7]"},
 	"method reaches captured value": {"type P int\nget := func() func() any { var v any = P(1); return func() any { return v } }()",
 		"func (P) M() int { return 5 }", "get().(interface{ M() int }).M() + int(get().(P))", "6"},
+	"method reaches wrapped error": {"type E struct{ c int }\nfunc (*E) Error() string { return `e` }\nwrapped := errors.Join(fmt.Errorf(`%w`, &E{1}));",
+		"func (*E) Temporary() bool { return true }", "var target *E\nerrors.As(wrapped, &target)", "true"},
 	"method reaches embedder":  {"type A struct{}\ntype B struct{ A }\nvar b B\nfmt.Sprint(b)", "func (A) String() string { return `A` }", "b", "A"},
 	"method changes its type":  {"type T int\nfunc (T) M() int { return 1 }", "func (T) M() string { return `s` }", "T(0).M()", "s"},
 	"method seen by interface": {"type T int\nfunc (T) M() int { return 1 }\nvar i interface{ M() int } = T(0)", "func (T) M() int { return 2 }", "i.M()", "2"},
@@ -66,7 +68,7 @@ var ruleCases = map[string][]string{
 func TestNotebookRules(t *testing.T) {
 	for name, cells := range ruleCases {
 		t.Run(name, func(t *testing.T) {
-			s, last := newSession(t), len(cells)-2
+			s, last := newTester(t), len(cells)-2
 			s.run(cells[:last]...)
 			s.expect(cells[last], cells[last+1])
 		})
@@ -74,7 +76,7 @@ func TestNotebookRules(t *testing.T) {
 }
 
 func TestFailedCellChangesNothing(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run("type T int\nfunc (T) M() int { return 1 }\nfunc f() int { return 1 }\nx := 1")
 	const changes = "import m \"math\"\nfunc (T) M() string { return `` }\nfunc (T) String() string { return `T` }\nfunc f() int { return 2 }\nx := 2\n"
 	s.fails(changes+"nosuch()", "CompileError")
@@ -85,7 +87,7 @@ func TestFailedCellChangesNothing(t *testing.T) {
 }
 
 func TestPanicKeepsFinishedStatements(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.run(`b, c := "old", 1`)
 	s.fails("func get() int { return d }\na := 1\nb, c := 2, []int{}[a]\nd := 4", "Panic")
 	s.expect("fmt.Println(a, b, c)", "1 old 1")
@@ -94,7 +96,7 @@ func TestPanicKeepsFinishedStatements(t *testing.T) {
 }
 
 func TestErrorResults(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	s.fails(`strconv.Atoi("x")`, "Error", `In[1]:1:1: strconv.Atoi: parsing "x": invalid syntax`)
 	s.fails(`strconv.Atoi("x");`, "Error")
 	s.fails(`func() (int, error) { return 7, io.EOF }()`, "Error", "EOF")
@@ -120,7 +122,7 @@ func TestWarnings(t *testing.T) {
 		"type P string\nvar p P":                                    "",
 		`k := 2`:                                                    "",
 	} {
-		s := newSession(t)
+		s := newTester(t)
 		s.run("k := 1\nconst c = 1\nfunc useK() int { return c * k }\nh := func() int { return k }\ntype P int\nvar p P")
 		if err := s.try(source); err != nil {
 			t.Fatal(err.text())
@@ -132,7 +134,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestSet(t *testing.T) {
-	s := newSession(t)
+	s := newTester(t)
 	set := map[string]string{"mu": "1", "n": "1e3", "name": "a b", "xs": "1, 2.5", "on": "true", "wait": "2s", "typo": "1"}
 	source := "mu, n := 0.5, 1\nvar name string\nxs, on, wait := []float64{}, false, time.Second\nn := n + 1\nfmt.Println(mu/2, n, name, xs, on, wait)"
 	if _, err := s.Execute(Cell{Source: source, Set: set}, s); err != nil {

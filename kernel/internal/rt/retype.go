@@ -2,6 +2,7 @@ package rt
 
 import (
 	"reflect"
+	"slices"
 	"unsafe"
 
 	"github.com/entroprox/entroprox/kernel/internal/rtypes"
@@ -10,7 +11,7 @@ import (
 // Retype brings up to date the interfaces that can be reached from the
 // variable v, after [Machine.Renew], so that compiled code sees the new methods
 // of the values in them. It cannot reach into closures and channels, and stays
-// out of compiled structs, which other goroutines may be using.
+// out of most compiled structs, which other goroutines may be using.
 func (m *Machine) Retype(v reflect.Value) {
 	w := retyper{m, map[visit]bool{}, map[reflect.Type]bool{}, []reflect.Value{v}}
 	for len(w.todo) > 0 {
@@ -19,6 +20,9 @@ func (m *Machine) Retype(v reflect.Value) {
 		w.walk(v)
 	}
 }
+
+// passivePackages have structs that only hold values, such as wrapped errors.
+var passivePackages = []string{"", "main", "errors", "fmt", "container/list", "container/ring", "gonum.org/v1/gonum/mat"}
 
 type visit struct {
 	address unsafe.Pointer
@@ -49,7 +53,7 @@ func (w *retyper) mayHoldInterface(t reflect.Type) bool {
 		found = w.mayHoldInterface(t.Elem())
 	case reflect.Struct:
 		for field := range t.Fields() {
-			found = found || (t.PkgPath() == "" || t.PkgPath() == "main") && w.mayHoldInterface(field.Type)
+			found = found || slices.Contains(passivePackages, t.PkgPath()) && w.mayHoldInterface(field.Type)
 		}
 	}
 	w.relevant[t] = found
