@@ -6,7 +6,7 @@ import secrets
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
@@ -36,6 +36,14 @@ class Server:
     root: Path
 
 
+def server_record(home: Path) -> dict[str, str]:
+    """Return what the server has noted about itself, or nothing until it has written all of it."""
+    for record in home.glob("runtime/jpserver-*.json"):
+        with suppress(json.JSONDecodeError):
+            return json.loads(record.read_text())
+    return {}
+
+
 @contextmanager
 def serve(argv: list[str | Path], home: Path, env: dict[str, str]) -> Iterator[Server]:
     """Run a command that becomes JupyterLab, with its settings under home."""
@@ -55,10 +63,9 @@ def serve(argv: list[str | Path], home: Path, env: dict[str, str]) -> Iterator[S
             [*argv, *LAB_OPTIONS], env=env, stdin=subprocess.DEVNULL, stdout=output, stderr=output
         )
     try:
-        eventually(lambda: process.poll() is not None or "is running at" in log.read_text(), "JupyterLab starting")
+        eventually(lambda: process.poll() is not None or server_record(home), "JupyterLab starting")
         assert process.poll() is None, log.read_text()
-        [record] = (home / "runtime").glob("jpserver-*.json")
-        info = json.loads(record.read_text())
+        info = server_record(home)
         yield Server(info["url"], info["token"], Path(info["root_dir"]))
     finally:
         process.terminate()
