@@ -3,12 +3,13 @@ package viz
 import (
 	"math"
 	"slices"
-	"unicode/utf8"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/entroprox/entroprox/stdlib/display/figure"
 )
 
 // Bars draws a bar for each value, over its name, or over its index if names is nil.
@@ -33,29 +34,41 @@ func Bars(names []string, values []float64, opts ...Option) *plot.Plot {
 		c.x.whole = true
 		return c.finish("index", "value")
 	}
-	b.leftRoom = nameTicks(&c.plot.X, names)
-	if c.plot.X.Tick.Label.Rotation != 0 {
+	ticks := newNameTicks(names)
+	c.plot.X.Tick.Marker = ticks
+	if width, _ := figure.Size(c.plot); ticks.slantIfCrowded(&c.plot.X, width) {
 		c.frame.height += vg.Inch / 2
 	}
 	return c.finish("", "value")
 }
 
-// nameTicks labels the bars, slanting names that do not fit and skipping some if
-// they still do not. It returns how far the first name reaches to the left.
-func nameTicks(a *plot.Axis, names []string) vg.Length {
+// nameTicks are the names under bars, or some of them if they are many.
+type nameTicks struct {
+	plot.ConstantTicks
+	share float64 // of the axis, from one name to the next
+}
+
+func newNameTicks(names []string) nameTicks {
 	const mostNames, longestName = 24, 24
-	var ticks plot.ConstantTicks
-	longest := 0
-	for i := 0; i < len(names); i += (len(names)-1)/mostNames + 1 {
-		name := shorten(names[i], longestName)
-		ticks, longest = append(ticks, plot.Tick{Value: float64(i), Label: name}), max(longest, utf8.RuneCountInString(name))
+	step := (len(names)-1)/mostNames + 1
+	t := nameTicks{share: float64(step) / float64(len(names))}
+	for i := 0; i < len(names); i += step {
+		t.ConstantTicks = append(t.ConstantTicks, plot.Tick{Value: float64(i), Label: shorten(names[i], longestName)})
 	}
-	a.Tick.Marker = ticks
-	if (longest+1)*len(ticks) <= maxAxisRunes+12 {
-		return 0
+	return t
+}
+
+// slantIfCrowded slants the names, and says so, if two would touch in a plot of this width.
+func (t nameTicks) slantIfCrowded(a *plot.Axis, width vg.Length) bool {
+	const gap = 6 // points
+	label, room := &a.Tick.Label, (width-plotMargins)*vg.Length(t.share)
+	for i, tick := range t.ConstantTicks[1:] {
+		if (label.Width(t.ConstantTicks[i].Label)+label.Width(tick.Label))/2+gap > room {
+			label.Rotation, label.XAlign, label.YAlign = math.Pi/4, text.XRight, text.YTop
+			return true
+		}
 	}
-	a.Tick.Label.Rotation, a.Tick.Label.XAlign, a.Tick.Label.YAlign = math.Pi/4, text.XRight, text.YTop
-	return -a.Tick.Label.Rectangle(ticks[0].Label).Min.X
+	return false
 }
 
 func (c *chart) addBars(b *barSet, label string) {
@@ -91,7 +104,6 @@ type barSet struct {
 	gap      float64             // the share of its room that a bar leaves free
 	numbered bool                // each bar shows its value
 	floored  bool                // values too low for a logarithmic axis are marked
-	leftRoom vg.Length
 }
 
 var barColor = rgb(0x4A9BCB) // the first series' colour, lighter so that lines show on it
@@ -147,10 +159,15 @@ func drawBarNumber(c draw.Canvas, v float64, x, low, high vg.Length) {
 // GlyphBoxes keeps a slanted first name on the page, past the y axis's own width.
 func (b *barSet) GlyphBoxes(p *plot.Plot) []plot.GlyphBox {
 	const axisWidth = 35
-	if b.leftRoom <= axisWidth {
+	names, ok := p.X.Tick.Marker.(nameTicks)
+	if !ok || p.X.Tick.Label.Rotation == 0 {
 		return nil
 	}
-	return []plot.GlyphBox{{X: p.X.Norm(0), Rectangle: vg.Rectangle{Min: vg.Point{X: axisWidth - b.leftRoom}}}}
+	overhang := axisWidth + p.X.Tick.Label.Rectangle(names.ConstantTicks[0].Label).Min.X
+	if overhang >= 0 {
+		return nil
+	}
+	return []plot.GlyphBox{{X: p.X.Norm(0), Rectangle: vg.Rectangle{Min: vg.Point{X: overhang}}}}
 }
 
 func (b *barSet) Thumbnail(c *draw.Canvas) { fillRectangle(*c, barColor, c.Min, c.Max) }

@@ -21,7 +21,10 @@ type frame struct {
 	bar           *colorBar
 }
 
-const frameGap = 10 // points between the data and what stands beside it
+const (
+	frameGap    = 10            // points between the data and what stands beside it
+	plotMargins = 0.9 * vg.Inch // what a plot's width typically loses to its y axis and edges
+)
 
 func noteStyle() text.Style { return textStyle(8.5, faintInk, text.XRight, text.YBottom) }
 

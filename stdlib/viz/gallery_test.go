@@ -137,6 +137,10 @@ var gallery = []struct {
 		g.Title = "One solve"
 		return g
 	}, []string{"One solve", "Residuals", "evaluations"}},
+	{"grid-notes", func() Figure {
+		return Grid(Bars([]string{"Newton", "QuasiNewton", "ChenPan", "BFGS", "CG"}, []float64{5, 32, 431, 90, 210}, Title("Cost")),
+			Line(nil, []float64{1, 0.1, nan, 0}, LogY(), Title("Gap")))
+	}, []string{"Cost", "Gap"}},
 	{"edited", func() Figure {
 		p := Line(nil, []float64{1000, 30, 1, 0.02}, Labels("μ"))
 		p.Y.Scale, p.Title.Text, p.Legend.Left = plot.LogScale{}, "Edited afterwards", false

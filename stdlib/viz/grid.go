@@ -86,13 +86,8 @@ func (g *Panels) Draw(c draw.Canvas) {
 		if copies[i], err = figure.Checked(p); err != nil {
 			panic(fmt.Errorf("plot %d of the grid: %w", i+1, err))
 		}
-		if t, ok := p.X.Tick.Marker.(ticker); ok && t.runes > 0 {
-			// A narrower panel has room for fewer labels.
-			const margins = 0.9 * vg.Inch
-			own, _ := figure.Size(p)
-			t.runes = max(1, int(vg.Length(t.runes)*min(1, (c.Size().X/vg.Length(columns)-margins)/(own-margins))))
-			copies[i].X.Tick.Marker = t
-		}
+		own, _ := figure.Size(p)
+		narrow(copies[i], own, c.Size().X/vg.Length(columns))
 	}
 	if g.Title != "" {
 		style := titleStyle()
@@ -101,10 +96,44 @@ func (g *Panels) Draw(c draw.Canvas) {
 		c.Max.Y -= style.Height(g.Title) + panelGap/2
 	}
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: panelGap, PadY: panelGap}
-	canvases := plot.Align(slices.Collect(slices.Chunk(copies, columns)), tiles, c)
+	byRow := slices.Collect(slices.Chunk(copies, columns))
+	for _, row := range byRow {
+		levelTitles(row, c)
+	}
+	canvases := plot.Align(byRow, tiles, c)
 	for i, p := range copies {
 		if p != nil {
 			p.Draw(canvases[i/columns][i%columns])
+		}
+	}
+}
+
+// narrow fits the labels of p's x axis, made for its own width, to that of a panel.
+func narrow(p *plot.Plot, own, panel vg.Length) {
+	switch t := p.X.Tick.Marker.(type) {
+	case ticker:
+		if t.runes > 0 {
+			t.runes = max(1, int(vg.Length(t.runes)*min(1, (panel-plotMargins)/(own-plotMargins))))
+			p.X.Tick.Marker = t
+		}
+	case nameTicks:
+		t.slantIfCrowded(&p.X, panel)
+	}
+}
+
+// levelTitles puts a row's titles at one height. gonum lines up the data, and a
+// title stands higher above them where there is a note between.
+func levelTitles(row []*plot.Plot, c draw.Canvas) {
+	headroom := make([]vg.Length, len(row))
+	for i, p := range row {
+		if p != nil && p.Title.Text != "" {
+			headroom[i] = c.Max.Y - p.DataCanvas(c).Max.Y
+		}
+	}
+	most := slices.Max(headroom)
+	for i, p := range row {
+		if headroom[i] > 0 {
+			p.Title.Padding += most - headroom[i]
 		}
 	}
 }

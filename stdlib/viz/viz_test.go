@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -308,5 +309,29 @@ func TestRoundingOnAPlateauIsNoJump(t *testing.T) {
 		if gaps := len(splitAtJumps(f, samples, 0)) - len(samples); (gaps > 0) != (name == "step") {
 			t.Errorf("the %s has %d gaps", name, gaps)
 		}
+	}
+}
+
+func TestNamesSlantOnlyIfTheyWouldTouch(t *testing.T) {
+	names, values := []string{"A", "Poisson deblurring", "B", "C", "D"}, solver.Ones(5)
+	crowded := []string{"Obstacle problem", "Poisson deblurring", "B", "C", "D"}
+	if Bars(names, values).X.Tick.Label.Rotation != 0 || Bars(crowded, values, Size(12, 4)).X.Tick.Label.Rotation != 0 {
+		t.Error("names that fit are slanted")
+	}
+	if Bars(crowded, values).X.Tick.Label.Rotation == 0 {
+		t.Error("names that touch are level")
+	}
+	panel := Bars(names, values)
+	if narrow(panel, 6*vg.Inch, 3*vg.Inch); panel.X.Tick.Label.Rotation == 0 {
+		t.Error("names that touch in a narrow panel are level")
+	}
+}
+
+func TestTitlesInARowAreLevel(t *testing.T) {
+	g := Grid(Line(nil, []float64{1, 2}, Title("Plain")), Line(nil, []float64{1, nan}, Title("Noted")))
+	svg := saved(t, g, filepath.Join(t.TempDir(), "grid.svg"))
+	heights := regexp.MustCompile(`y="([^"]*)"[^<]*>(?:Plain|Noted)<`).FindAllSubmatch(svg, -1)
+	if len(heights) != 2 || !slices.Equal(heights[0][1], heights[1][1]) {
+		t.Errorf("the titles stand at %q", heights)
 	}
 }
