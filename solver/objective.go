@@ -47,6 +47,13 @@ func newObjective(f *Function, r *Result, asWritten bool) (*objective, error) {
 		Lower: r.Lower, Upper: r.Upper, Global: a.Global && !asWritten, Rough: f.callsScalar,
 		CheckGradient: a.Opaque && !a.Differenced,
 	}
+	if o.peeled {
+		o.problem.Outer = func(inner float64) float64 { return o.sign * o.outer(inner) }
+	}
+	o.problem.Convex, o.problem.Floor = a.Convex, a.Floor
+	if asWritten && a.Peeled {
+		o.problem.Convex, o.problem.Floor = false, math.Inf(-1)
+	}
 	inner, sign := a.Inner, 1.0
 	if asWritten {
 		inner, sign = f.expr, o.sign

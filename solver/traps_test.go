@@ -107,6 +107,10 @@ func TestKindsOfTrouble(t *testing.T) {
 		{formula: "f(x) = -log(x - 5) - 3*log(7 - x)", x0: at(7), lower: at(5), upper: at(7), want: at(5.5)},
 		{formula: "f(x) = x - 2*sqrt(x)", x0: at(0), want: at(1)},
 		{formula: "f(x) = sqrt(x)", x0: at(4), want: at(0)},
+		{formula: "f(x) = x^0.01 + x", x0: at(4), want: at(0)},
+		{formula: "f(x) = log(x + 1e-30) + x", x0: at(4), want: at(0)},
+		{formula: "f(x) = abs(x - 3)^0.1", x0: at(10), want: at(3)},
+		{formula: "f(a, b) = log(1 + 1e18*((a - 1.5)^2 + (b - a/3)^2))", x0: at(3, 2), want: at(1.5, 0.5)},
 		{formula: "f(x) = x/4 + 9/x", x0: at(1e18), want: at(6)},
 		{formula: "f(x) = x/4 + 9/x", x0: at(1e-18), want: at(6)},
 		{formula: "f(x) = exp(x) - 2*x", x0: at(600), want: at(math.Ln2)},
@@ -119,6 +123,8 @@ func TestKindsOfTrouble(t *testing.T) {
 		{formula: "f(a, b) = a^4 + b^4 + 1", x0: at(1, -3), lower: free, want: at(0, 0), tol: 1e-3},
 		{formula: "f(a, b) = 1e10*(a + b - 1)^2 + (a - 2*b)^2", x0: at(1, 1), want: at(2.0/3, 1.0/3), tol: 1e-5},
 		{formula: "f(a, b) = 2*a - 3*b", x0: at(1, 1), lower: at(-4), upper: at(7), want: at(-4, 7)},
+		{formula: "f(a, b) = exp(b^4) + b/b - b + (a - 1)^2 + 0.5*a", x0: at(3, 2.5), upper: at(4), want: at(0.75, 0.60103), tol: 1e-2},
+		{formula: "f(a, b, c) = a/min(atan(b), 2*b) + 1.6*c*(c - 2.7) + (b - 1)^2", x0: at(0.76, 0.24, 0.35), upper: at(4), want: at(0, 1, 1.35)},
 		{formula: "f(x) = abs(x - 3)", x0: at(1), want: at(3)},
 		{formula: "f(a, b) = 10*abs(a - b) + (a + b - 4)^2", x0: at(5, 1), want: at(2, 2), tol: 1e-5},
 		{formula: "f(a, b) = 100*abs(b - 2*a) + abs(a - 3)", x0: at(1, 2), want: at(3, 6)},
@@ -141,11 +147,13 @@ func TestKindsOfTrouble(t *testing.T) {
 
 func TestSaddlesAreLeft(t *testing.T) {
 	for text, x0 := range map[string][]float64{
-		"f(a, b) = a^2 + (b^2 - 1)^2":                           at(1, 0),
-		"f(a, b) = (a*b - 1)^2 + 0*a":                           at(0, 0),
-		"f(a, b) = a^4 + b^4 - 4*a*b + 2":                       at(1, -1),
-		"f(x) = (sumsq(x) - 1)^2":                               make([]float64, 300),
-		"f(x) = sumsq(x[1:] - 1) + (x[0]^2 - 1)^2 + 0*sum(x^3)": make([]float64, 300),
+		"f(a, b) = a^2 + (b^2 - 1)^2":                                           at(1, 0),
+		"f(a, b) = (a*b - 1)^2 + 0*a":                                           at(0, 0),
+		"f(a, b) = a^4 + b^4 - 4*a*b + 2":                                       at(1, -1),
+		"f(a, b) = (b - a^2)*(b - 3*a^2) + a^8 + 1/4":                           at(0, 1),
+		"f(a, b) = (a + b - (a - b)^2)*(a + b - 3*(a - b)^2) + (a - b)^8 + 1/4": at(0, 0),
+		"f(x) = (sumsq(x) - 1)^2":                                               make([]float64, 300),
+		"f(x) = sumsq(x[1:] - 1) + (x[0]^2 - 1)^2 + 0*sum(x^3)":                 make([]float64, 300),
 	} {
 		formula := solver.MustParse(text, nil)
 		for form, f := range map[string]*solver.Function{"formula": formula, "gradient": solver.FuncGrad(formula.Eval, formula.Grad), "closure": solver.Func(formula.Eval)} {
@@ -185,6 +193,9 @@ func TestNoFalseSuccess(t *testing.T) {
 		{formula: "f(a, b) = abs(a - b) - 0.5*a", x0: at(1, 1), want: solver.Unbounded},
 		{formula: "f(a, b) = (a + 2*b + 4)/(3*a + b + 1)", x0: at(1, 1), want: solver.Unbounded},
 		{formula: "f(a, b) = softplus(-a - b) + softplus(a - 2*b) + softplus(b - 3*a)", x0: at(0, 0), lower: at(-inf), want: solver.Unbounded},
+		{formula: "f(a, b) = (a*b - 0.2)*(b + 3)", x0: at(1, 1), want: solver.Unbounded},
+		{formula: "f(a, b) = a*exp(b) - b", x0: at(1, 1), want: solver.Stalled},
+		{formula: "f(a, b) = exp(a*b) - b", x0: at(1, 1), want: solver.Unbounded},
 		{formula: "f(a, b) = sqrt(2 - a) - a + (b - 1)^2", x0: at(1, 2), want: solver.Stalled},
 		{formula: "f(a, b) = 1e20 + (a - 3)^2 + (b - 1)^2", x0: at(8, 4), want: solver.Stalled, closureOnly: true},
 		{formula: "f(a, b) = -exp(-(a - 3e4)^2 - (b - 1e3)^2)", x0: at(1, 1), want: solver.Stalled, closureOnly: true},
@@ -199,6 +210,29 @@ func TestNoFalseSuccess(t *testing.T) {
 				t.Errorf("%s as a %s: got %v, want %v\nerror: %v", c.formula, form, r, c.want, err)
 			}
 		}
+	}
+}
+
+// TestPolesAreNoOptima has objectives that fall without limit inside the box.
+func TestPolesAreNoOptima(t *testing.T) {
+	for _, text := range []string{
+		"1/(a - c) + b", "1e6 + a^2/(a - c) + b^2", "(a - b - 1)/(a + b - 2*c)", "-1/abs(a - c) + 0*b", "log(c - a) + 0*b", "min(1/(a - c), 1) + b^2",
+		"log(abs(a^2 - c)) + 0*b", "-1/(a^2 - c)^2 + (b - 1)^2", "log((a^2 - c)^2 + (b^2 - 3)^2)",
+		"log((a^2 - c)^2 + (b^2 - 3)^2) + a/10", "-1/norm([a - c, b - a/3])",
+	} {
+		for _, c := range []float64{1, 1.7, 2.9} {
+			formula := solver.MustParse("f(a, b) = "+text, solver.Data{"c": c})
+			for form, f := range map[string]*solver.Function{"formula": formula, "gradient": solver.FuncGrad(formula.Eval, formula.Grad), "closure": solver.Func(formula.Eval)} {
+				x0 := at(0.93, 0.6)
+				if r, err := solver.Minimize(f, x0); err == nil || r == nil || !(r.F <= formula.Eval(x0)) {
+					t.Errorf("%s with c = %v, as a %s: got %v\nerror: %v", text, c, form, r, err)
+				}
+			}
+		}
+	}
+	ratio := solver.MustParse("f(x) = (x + 1)/(3 - x)", nil)
+	if r, err := solver.Maximize(ratio, at(1)); !errors.Is(err, solver.ErrUnbounded) || r.F < 1e6 {
+		t.Errorf("got %v\nerror: %v", r, err)
 	}
 }
 

@@ -29,7 +29,7 @@ func (r *run) confirm(end ending) (done bool, err error) {
 	}
 	kinked := r.rough() && r.kinked()
 	if r.CheckGradient && !kinked {
-		if err := r.checkGradient(true); err != nil {
+		if err := r.checkGradient(true); err != nil && !r.cornered(r.walls()) {
 			return false, err
 		}
 	}
@@ -70,6 +70,28 @@ func (r *run) lostInValley() int {
 		return r.grownBy(r.x, 1e10)
 	}
 	return -1
+}
+
+// checkRelease returns an error if x was held back only by overflow, or by the hair's
+// breadth that iterates keep from a bound, as c is in (b·c − 1)·c. inside is f before
+// the variables were put on their bounds.
+func (r *run) checkRelease(inside float64) error {
+	if far := r.grownBy(r.x, 1e40); far >= 0 && !r.Global {
+		return r.unbounded(far)
+	}
+	grown := r.grownBy(r.x, 2)
+	if grown < 0 || inside-r.f <= 1e-6*math.Abs(r.f) {
+		return nil
+	}
+	v := make([]float64, r.n)
+	v[grown] = r.x[grown]
+	switch {
+	case !(r.along(v, 0.01) < r.f-1e-3*(inside-r.f)-8*r.noiseLevel()):
+		return nil
+	case r.grownBy(r.x, 1e10) >= 0:
+		return r.unbounded(grown)
+	}
+	return failure(ErrStalled, "f still improves with x[%d] once the variables at their bounds lie exactly on them; fix those with equal Bounds and solve again", grown)
 }
 
 // stalled explains a line search that failed.

@@ -26,6 +26,12 @@ func (r *run) noiseLevel() float64 {
 	return max(r.noiseAt(r.f), 4*eps*eps*r.energy)
 }
 
+// noWorse reports whether f exceeds the iterate's value by no more than noise.
+// A pole or a jump passes for vast noise, which must not excuse crossing it.
+func (r *run) noWorse(f, noise float64) bool {
+	return f <= r.f+min(noise, 1e-3*max(math.Abs(r.f), r.f0-r.f))
+}
+
 // measureNoise estimates the noise in f near x from third differences along a
 // line, after Moré and Wild, "Estimating computational noise" (2011). The
 // spacing starts tiny and widens only until f responds, so that neither
@@ -92,7 +98,7 @@ func (r *run) along(v []float64, t float64) float64 {
 func (r *run) placeAlong(v []float64, t float64) {
 	for i, xi := range r.x {
 		move := t * v[i]
-		r.xt[i] = xi + move
+		r.xt[i] = larger(smaller(xi+move, math.MaxFloat64), -math.MaxFloat64)
 		if room := r.room(i, xi, move); move != 0 && room-math.Abs(move) <= larger(4*eps*room, r.margin(i)) && finite(room) {
 			r.xt[i] = r.approach(i, move, 0)
 		}

@@ -78,8 +78,10 @@ func (r *paperRun) solve() error {
 			return failure(ErrStalled, "the paper's BFGS can no longer improve f, and |∇f·x| = %.3g is above ε = %g; try the default method", r.rule(), r.Epsilon)
 		}
 	}
-	r.ruleOnly = !r.confirmed()
-	return nil
+	if r.ruleOnly = !r.confirmed(); r.ruleOnly {
+		return nil
+	}
+	return r.checkPole()
 }
 
 func (r *paperRun) setMu() error {
@@ -285,6 +287,9 @@ func (r *paperRun) confirmed() bool {
 	x, f := slices.Clone(r.x), r.f
 	if found, doubt := r.look(8*r.noiseLevel() + s.decrement); found || doubt != nil {
 		r.x, r.f = x, f
+		return false
+	}
+	if better, doubt := r.judgeCorner(nil); better != nil || doubt != nil {
 		return false
 	}
 	clear(r.p)

@@ -66,7 +66,7 @@ func (r *run) probe(end ending) (found bool, err error) {
 func (r *run) look(visible float64) (found bool, doubt error) {
 	p := &prober{run: r, visible: visible}
 	r.note = ""
-	found = p.outward() || p.downhill() || p.coordinates() || p.corner()
+	found = p.outward() || p.downhill() || p.coordinates() || p.corner() || p.offBounds()
 	if p.doubt == nil && !p.located {
 		return found, p.slight
 	}
@@ -220,7 +220,7 @@ func (p *prober) downhill() bool {
 	}
 	v := p.negativeCurvature()
 	if v == nil {
-		return false
+		return p.valley(p.flattest())
 	}
 	longest := 0.0
 	for i, vi := range v {
@@ -229,7 +229,7 @@ func (p *prober) downhill() bool {
 	for i := range v {
 		v[i] /= longest
 	}
-	return firstNonFinite(v) < 0 && (p.walk(ray{v: v}, 1).better || p.walk(ray{v: v}, -1).better)
+	return firstNonFinite(v) < 0 && (p.walk(ray{v: v}, 1).better || p.walk(ray{v: v}, -1).better || p.valley(v))
 }
 
 // coordinates probes each variable of a small problem, and in a large one those
@@ -315,11 +315,32 @@ func (p *prober) corner() bool {
 	}
 	v, count := make([]float64, p.n), 0
 	for i, xi := range p.x {
-		size := min(p.size[i], p.Upper[i]-p.Lower[i])
+		size := p.extent(i)
 		if p.slack(i, xi) < 1e-6*size && math.Abs(p.g[i])*size < max(p.visible, 1e-6*(p.f0-p.f)) {
 			v[i] = math.Copysign(size, (p.Upper[i]-xi)-(xi-p.Lower[i]))
 			count++
 		}
 	}
 	return count > 0 && p.walk(ray{v: v}, 1).better
+}
+
+// offBounds tries each variable that rests on a bound a little way inside. Right at
+// the bound, a slope such as that of sin(t)/t can be all rounding.
+func (p *prober) offBounds() bool {
+	const mostVariables = 20
+	if p.n > mostVariables || p.Quadratic || p.Gradient == nil {
+		return false
+	}
+	v := make([]float64, p.n)
+	for i, xi := range p.x {
+		if p.fixed(i) || p.slack(i, xi) > 1e-6*p.size[i] {
+			continue
+		}
+		v[i] = math.Copysign(p.extent(i), (p.Upper[i]-xi)-(xi-p.Lower[i]))
+		if f := p.along(v, 1e-4); f < p.f-p.visible && finite(f) {
+			return p.walk(ray{v: v}, 1).better
+		}
+		v[i] = 0
+	}
+	return false
 }

@@ -9,7 +9,8 @@
 // iteration made fast. It gives each subproblem one Newton or quasi-Newton step
 // (distance.go), searches along a path that bends at the bounds (search.go),
 // and stops by tests that do not depend on units (stop.go), which it confirms
-// with true curvature and with probes along rays (probe.go).
+// with true curvature and with probes along rays (probe.go). It then looks
+// out for corners (corner.go) and poles (pole.go), which pass those tests.
 //
 // Both call the objective only inside the box, and only on the caller's
 // goroutine.
@@ -30,11 +31,18 @@ type Problem struct {
 	// Smooth, if not nil, rounds the kinks of f to the given width, relative
 	// to the size of their arguments at the first x.
 	Smooth func(level float64, x []float64)
+	// Outer, if not nil, is the increasing function that turns a value into the
+	// objective as it was written.
+	Outer func(value float64) float64
+	// Floor is a value that f is never below, or −Inf.
+	Floor float64
 	// Lower and Upper hold a bound for each variable.
 	Lower, Upper []float64
 
 	// Global says that every stationary point is a global minimum.
 	Global bool
+	// Convex says that f is convex.
+	Convex bool
 	// Quadratic says that the Hessian is constant.
 	Quadratic bool
 	// SumOfSquares says that Curvature offers the Gauss-Newton matrix.

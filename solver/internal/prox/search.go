@@ -78,7 +78,7 @@ func (r *run) search(s step, exact bool) (moved bool, err error) {
 				return false, err
 			}
 		}
-		if (lower || s.decrement <= 2*noise && ft <= r.f+2*noise) && r.accept(ft) {
+		if (lower || s.decrement <= 2*noise && r.noWorse(ft, 2*noise)) && r.accept(ft) {
 			if t < 0.3 && r.rough() && floats.Dot(r.g, r.p) > 0.1*s.decrement {
 				r.reversals++
 			}

@@ -54,7 +54,7 @@ func (r *run) probeSharp(smoothingError float64) (found bool, err error) {
 	r.f, r.current = r.revisit(r.x), true
 	clear(r.p)
 	slop := r.slop
-	r.slop = smoothingError
+	r.slop, r.blur = smoothingError, smoothingError
 	found, err = r.probe(precise)
 	r.slop = slop
 	return found, err

@@ -123,7 +123,7 @@ func (r *run) keepOnBounds(set []int) bool {
 	if math.IsInf(ft, -1) {
 		panic(abort{r.bottomless()})
 	}
-	if !finite(ft) || ft > r.f+4*r.noiseLevel() {
+	if !finite(ft) || !r.noWorse(ft, 4*r.noiseLevel()) {
 		return false
 	}
 	copy(r.x, r.xt)

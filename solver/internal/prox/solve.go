@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// run is the state of one call of Solve.
+// run is the state of a solve from one start.
 type run struct {
 	evaluator
 	n int
@@ -19,6 +19,7 @@ type run struct {
 
 	x0, size0 []float64 // the start, and each variable's size there
 	f0        float64
+	origin    point     // the start of the first run, which others may succeed
 	size      []float64 // the largest |x_i| so far
 	b         []float64 // the model's diagonal, never negative
 	d         []float64 // the distance's curvature; +Inf holds a variable still
@@ -36,6 +37,10 @@ type run struct {
 
 	// slop is a change in f too small to pursue, while f is only a smoothed stand-in.
 	slop float64
+	// kinks says that f is a formula with kinks, whether or not this run smooths them.
+	kinks bool
+	// trueF0 is f0 without smoothing, and blur the error that smoothing left in f.
+	trueF0, blur float64
 	// hairline is true once the smoothing is too narrow to matter, and steps may
 	// fail to resolve it.
 	hairline bool
@@ -54,6 +59,11 @@ type run struct {
 	note      string
 }
 
+type point struct {
+	x []float64
+	f float64
+}
+
 // firstMu is cautious where a long first step could lose the start's basin.
 func (p *Problem) firstMu() float64 {
 	if p.Global {
@@ -64,8 +74,7 @@ func (p *Problem) firstMu() float64 {
 
 // Solve minimises p from x0, which must be finite and is not changed.
 func Solve(p Problem, x0 []float64, s Settings) Outcome {
-	r := newRun(p, p.Clamp(x0), s)
-	err := r.guard(r.solve)
+	r, err := newRun(p, p.Clamp(x0), s).solveCorners()
 	method := Newton
 	if s.Method == QuasiNewton || 2*r.secantSteps > r.iterations {
 		method = QuasiNewton
@@ -73,12 +82,34 @@ func Solve(p Problem, x0 []float64, s Settings) Outcome {
 	return Outcome{X: r.x, F: r.f, Iterations: r.iterations, Evaluations: r.evaluations, Method: method, Note: r.note, Err: err}
 }
 
+// attempt solves the problem, and returns the run that has the result.
+func (r *run) attempt() (*run, error) {
+	if r.Smooth != nil {
+		return r.solveSmoothed()
+	}
+	return r, r.guard(r.solve)
+}
+
+// successor returns a fresh run of p from x, which goes on with r's counts. The value
+// there, f, stands if the run is ended before it has its own.
+func (r *run) successor(p Problem, x []float64, f float64) *run {
+	next := newRun(p, p.Clamp(x), r.Settings)
+	next.f, next.evaluations, next.iterations = f, r.evaluations, r.iterations+1
+	next.kinks, next.origin = r.kinks, r.origin
+	if r.grownBy(r.x, 1e10) < 0 {
+		for i, size := range r.size {
+			next.size[i] = max(next.size[i], size) // A start near a bound is no guide to the size.
+		}
+	}
+	return next
+}
+
 func newRun(p Problem, x []float64, s Settings) *run {
 	n := len(x)
 	vector := func() []float64 { return make([]float64, n) }
 	r := &run{
 		evaluator: evaluator{Problem: p, Settings: s},
-		n:         n, x: x, f: math.NaN(), mu: p.firstMu(),
+		n:         n, x: x, f: math.NaN(), mu: p.firstMu(), kinks: p.Smooth != nil,
 		g: vector(), xt: vector(), gt: vector(), b: vector(), d: vector(), weight: vector(), p: vector(),
 		size0:  p.startSizes(x),
 		random: rand.New(rand.NewPCG(1, 2)),
@@ -95,7 +126,7 @@ func (r *run) solve() error {
 	if err := r.start(); err != nil {
 		return err
 	}
-	if r.CheckGradient {
+	if r.CheckGradient && r.iterations == 0 {
 		if err := r.checkGradient(false); err != nil {
 			return err
 		}
@@ -110,13 +141,20 @@ func (r *run) solve() error {
 	if err != nil {
 		return err
 	}
+	inside := r.f
 	r.settle()
-	return nil
+	if err := r.checkRelease(inside); err != nil {
+		return err
+	}
+	return r.checkPole()
 }
 
 func (r *run) start() error {
 	f, err := r.enter(r.x, r.size)
-	r.f, r.f0, r.x0, r.current = f, f, slices.Clone(r.x), true
+	r.f, r.f0, r.trueF0, r.x0, r.current = f, f, f, slices.Clone(r.x), true
+	if r.origin.x == nil {
+		r.origin = point{r.x0, f}
+	}
 	if err != nil {
 		return err
 	}
@@ -131,7 +169,7 @@ func (r *run) start() error {
 			return err
 		}
 	}
-	r.record(0, r.mu, r.f, r.x, r.g)
+	r.record(r.iterations, r.mu, r.f, r.x, r.g)
 	return nil
 }
 
