@@ -12,13 +12,14 @@ import (
 
 // convexWriter writes random convex formulas of a, b, c and d. In a pattern, N stands for
 // a positive number, V for a variable, L for a linear function, P for a positive concave
-// one, and C for a convex one.
+// one, C for a convex one and Q for a positive convex one.
 type convexWriter struct{ *rand.Rand }
 
 var patterns = map[rune][]string{
 	'V': {"a", "b", "c", "d"},
 	'L': {"V", "(V - N)", "(N*V - V)", "(V + N*V - N)", "(N - N*V)"},
 	'P': {"V", "V", "(V + N)", "(V + N*V)", "sqrt(V)", "log(1 + V)", "min(V, N*V)", "min(V, N)", "geomean([V, V])"},
+	'Q': {"V", "L^2", "abs(L)", "exp(L)", "softplus(L)", "norm([L, L])", "N/P", "L^2/P", "max(V, Q)", "(Q + Q)"},
 	'C': {
 		"L^2", "L^4", "L", "abs(L)", "exp(L)", "softplus(L)", "huber(L)", "max(L, L)", "max(C, C)", "norm([L, L])", "logsumexp([L, L])",
 		"L^2/P", "N/P", "-log(P)", "-sqrt(P)", "-N*P", "xlogx(V)", "V^1.5", "a*log(a/P)", "abs(L)^1.5", "(C + C)", "N*C", "max(L, 0)^2",
@@ -39,13 +40,23 @@ func (w convexWriter) expand(pattern string) string {
 	return text.String()
 }
 
-// TestStartsAgree solves convex formulas from several starts, in several forms. Every
-// solve that claims success must match the best that any of them finds.
+// TestStartsAgree solves convex and pseudo-convex formulas from several starts, in several
+// forms. Every solve that claims success must match the best that any of them finds.
 func TestStartsAgree(t *testing.T) {
+	for name, pattern := range map[string]string{
+		"sum":     "C + C + C + N*sumsq([a, b, c, d])/20",
+		"ratio":   "(Q + Q + N + sumsq([a, b, c, d])/20)/(P + P)",
+		"product": "-P^0.3*P^0.5/(Q + N*(a + b + c + d) + N)",
+	} {
+		t.Run(name, func(t *testing.T) { checkStartsAgree(t, pattern) })
+	}
+}
+
+func checkStartsAgree(t *testing.T, pattern string) {
 	w := convexWriter{rand.New(rand.NewPCG(3, 4))}
 	solves, solved := 0, 0
-	for range trials(150) {
-		formula := solver.MustParse("f(a, b, c, d) = "+w.expand("C + C + C + N*sumsq([a, b, c, d])/20"), nil)
+	for range trials(80) {
+		formula := solver.MustParse("f(a, b, c, d) = "+w.expand(pattern), nil)
 		bounds := solver.Bounds(nil, at([]float64{inf, 10, 1}[w.IntN(3)]))
 		forms := []*solver.Function{formula, formula, formula, solver.FuncGrad(formula.Eval, formula.Grad), solver.Func(formula.Eval)}
 		results, best := make([]*solver.Result, len(forms)), inf

@@ -94,7 +94,7 @@ func (r *run) cornered(walls []wall) bool {
 		return true // Such stiffness blinds the stopping tests to the other variables.
 	}
 	far := r.bulge(walls, 1e-6)
-	return !(far <= r.visibleInCorner() || r.bulge(walls, 1e-7) < far/50)
+	return !(far <= r.visibleInCorner() || r.bulge(walls, 1e-7) < max(far/50, 1e-13*math.Abs(r.f)))
 }
 
 // visibleInCorner is the least change in f that counts. The usual one grows with the

@@ -45,9 +45,13 @@ func (r *run) solveSmoothed() (*run, error) {
 	}
 	again := r.successor(p, from, f)
 	second := again.guard(again.solve)
-	if !worse && first != nil && second != nil && (errors.Is(second, ErrStalled) || errors.Is(second, ErrStart)) {
+	ranAway := unbounded && !worse && r.grownBy(r.x, 1e10) >= 0
+	if errors.Is(second, ErrStart) || ranAway && errors.Is(second, ErrStalled) {
 		r.evaluations, r.iterations = again.evaluations, again.iterations
-		return r, first // It knows as much, and Unbounded says more.
+		if first == nil {
+			first = failure(ErrStalled, "f has no finite value or slope where its smoothed form is least")
+		}
+		return r, first
 	}
 	return again, second
 }
