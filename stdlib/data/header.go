@@ -116,6 +116,10 @@ func (l *layout) findUnusualHeader(start int) error {
 			}
 		}
 	}
+	if l.mayBeNumberedTitle() {
+		return fmt.Errorf("row %d, column %d: %s may belong to a title or be a value; pass data.SkipRows(%d) if the row is a title, or data.NoHeader() if it is data",
+			row.number, l.width, quote(l.value(row, l.width-1)), row.number)
+	}
 	for _, j := range l.numeric {
 		if text := l.value(row, j); !isNumber(text) && !isMissing(text) {
 			return doubtfulHeader(row, j, text)
@@ -128,6 +132,24 @@ func (l *layout) findUnusualHeader(start int) error {
 		}
 	}
 	return nil
+}
+
+const titleWords = " table trial run test experiment series set dataset data results sheet figure version year tabelle versuch tableau essai tabla "
+
+// mayBeNumberedTitle reports whether the first row of a body without a header could be
+// a title such as "Trial 7" or "2024", which has the shape of the rows below it.
+func (l *layout) mayBeNumberedTitle() bool {
+	column := l.width - 1
+	if len(l.body) < 3 || column > 1 || l.numeric[0] != column || !allDigits(l.value(l.body[0], column)) {
+		return false
+	}
+	first, rest := l.body[0], l.body[1:min(len(l.body), layoutRows)]
+	isTitleWord := func(row gridRow) bool { return strings.Contains(titleWords, " "+strings.ToLower(l.value(row, 0))+" ") }
+	if isTitleWord(first) && !slices.ContainsFunc(rest, isTitleWord) {
+		return true
+	}
+	standsApart := rest[0].number > first.number+1 && rest[len(rest)-1].number-rest[0].number == len(rest)-1
+	return standsApart && !slices.ContainsFunc(rest, func(row gridRow) bool { return allDigits(unsigned(l.value(row, column))) })
 }
 
 func doubtfulHeader(row gridRow, j int, text string) error {

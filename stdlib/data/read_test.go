@@ -198,6 +198,9 @@ func TestDoubtsNameTheOptionThatSettlesThem(t *testing.T) {
 		{"0,1,2\n0.5,2,3\n", "row 1, column 1", "data.NoHeader()", NoHeader(), [][]float64{{0, 1, 2}, {0.5, 2, 3}}},
 		{"2020,2021\n5,6\n", "row 1, column 1", "data.Header(1)", Header(1), [][]float64{{5, 6}}},
 		{"Samples,3\nn,y\nA,1\nB,2\n", "row 2, column 2", "data.Header(2)", Header(2), [][]float64{{1}, {2}}},
+		{"Trial 7\na 1.5\nb 2\n", "row 1, column 2", "data.SkipRows(1)", SkipRows(1), [][]float64{{1.5}, {2}}},
+		{"Probe 7\n\na 1.5\nb 2.5\n", "row 1, column 2", "data.NoHeader()", NoHeader(), [][]float64{{7}, {1.5}, {2.5}}},
+		{"2024\n\n1.5\n2.5\n", "row 1, column 1", "data.SkipRows(1)", SkipRows(1), [][]float64{{1.5}, {2.5}}},
 		{cyrillic, "row 1", `data.Encoding("windows-1251")`, Encoding("windows-1251"), [][]float64{{1, 2}}},
 		{chinese, "row 1", `data.Encoding("gbk")`, Encoding("gbk"), [][]float64{{1, 2}}},
 	} {
