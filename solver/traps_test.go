@@ -125,6 +125,8 @@ func TestKindsOfTrouble(t *testing.T) {
 		{formula: "f(a, b) = 2*a - 3*b", x0: at(1, 1), lower: at(-4), upper: at(7), want: at(-4, 7)},
 		{formula: "f(a, b) = exp(b^4) + b/b - b + (a - 1)^2 + 0.5*a", x0: at(3, 2.5), upper: at(4), want: at(0.75, 0.60103), tol: 1e-2},
 		{formula: "f(a, b, c) = a/min(atan(b), 2*b) + 1.6*c*(c - 2.7) + (b - 1)^2", x0: at(0.76, 0.24, 0.35), upper: at(4), want: at(0, 1, 1.35)},
+		{formula: "f(a, b) = a + b - log(min(a, 2*b)) + (a - 1)^2", x0: at(1e-6, 9), want: at((1+math.Sqrt(33))/8, (1+math.Sqrt(33))/16), tol: 1e-5},
+		{formula: "f(a, b) = max(a, exp(5*a - b - 9)) + (a - 2)^2 + (b - 1)^2", x0: at(14, 1), want: at(1.5, 1), tol: 1e-5},
 		{formula: "f(x) = abs(x - 3)", x0: at(1), want: at(3)},
 		{formula: "f(a, b) = 10*abs(a - b) + (a + b - 4)^2", x0: at(5, 1), want: at(2, 2), tol: 1e-5},
 		{formula: "f(a, b) = 100*abs(b - 2*a) + abs(a - 3)", x0: at(1, 2), want: at(3, 6)},

@@ -160,7 +160,9 @@ func (r *run) start() error {
 	}
 	if r.Smooth != nil {
 		r.call(func() { r.Smooth(firstSmoothing, r.x) })
-		r.f = r.revisit(r.x)
+		if r.f = r.revisit(r.x); !finite(r.f) {
+			return failure(ErrStart, "smoothing leaves f undefined at the start")
+		}
 		r.f0, r.slop = r.f, 0.3*math.Abs(r.f-f)
 	}
 	r.gradient(r.g, r.x, r.f)

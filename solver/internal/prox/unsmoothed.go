@@ -3,6 +3,8 @@ package prox
 import (
 	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Smoothing keeps f's shape only where f rises with each kink. Elsewhere it can move
@@ -25,16 +27,16 @@ func (r *run) solveSmoothed() (*run, error) {
 	if first != nil && !stalled && !unbounded {
 		return r, first
 	}
+	blurred := false
 	if err := r.guard(func() error {
 		r.call(func() { r.Smooth(0, r.x) })
 		r.f = r.revisit(r.x)
+		blurred = first == nil && r.blurred()
 		return nil
 	}); err != nil {
 		return r, err
 	}
-	scale := math.Abs(r.f) + math.Abs(r.trueF0-r.f)
-	worse := !finite(r.f) || r.f > r.trueF0+1e-6*scale
-	blurred := r.blur > 1e-6*scale
+	worse := !finite(r.f) || r.f > r.trueF0+1e-6*math.Abs(r.f)
 	if !worse && (first == nil && !blurred || r.n > kinkLimit) {
 		return r, first
 	}
@@ -46,12 +48,24 @@ func (r *run) solveSmoothed() (*run, error) {
 	again := r.successor(p, from, f)
 	second := again.guard(again.solve)
 	ranAway := unbounded && !worse && r.grownBy(r.x, 1e10) >= 0
-	if errors.Is(second, ErrStart) || ranAway && errors.Is(second, ErrStalled) {
-		r.evaluations, r.iterations = again.evaluations, again.iterations
-		if first == nil {
-			first = failure(ErrStalled, "f has no finite value or slope where its smoothed form is least")
-		}
-		return r, first
+	stayed := first == nil && !worse && again.moveSince(r.x) < 1e-4
+	switch {
+	case errors.Is(second, ErrStart) && first == nil && worse:
+		first = failure(ErrStalled, "f is worse than at the start where its smoothed form is least")
+	case errors.Is(second, ErrStart), errors.Is(second, ErrStalled) && (ranAway || stayed):
+	default:
+		return again, second
 	}
-	return again, second
+	r.evaluations, r.iterations = again.evaluations, again.iterations
+	return r, first
+}
+
+// blurred reports whether smoothing has left an error that matters, beside both f and
+// its changes near x. The widths are set at the start, where f may have been vast.
+func (r *run) blurred() bool {
+	if r.blur <= 1e-6*math.Abs(r.f) {
+		return false
+	}
+	back := floats.SubTo(make([]float64, r.n), r.x0, r.x)
+	return !(r.blur <= 1e-2*math.Abs(r.along(back, 1e-3)-r.f))
 }
