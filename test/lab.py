@@ -3,6 +3,7 @@
 import json
 import os
 import secrets
+import socket
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -37,10 +38,12 @@ class Server:
 
 
 def server_record(home: Path) -> dict[str, str]:
-    """Return what the server has noted about itself, or nothing until it has written all of it."""
+    """Return what the server has noted about itself, or nothing until it has written that and listens."""
     for record in home.glob("runtime/jpserver-*.json"):
-        with suppress(json.JSONDecodeError):
-            return json.loads(record.read_text())
+        with suppress(json.JSONDecodeError, ConnectionError):
+            info = json.loads(record.read_text())
+            socket.create_connection(("127.0.0.1", info["port"]), timeout=PATIENCE).close()
+            return info
     return {}
 
 
