@@ -8,7 +8,7 @@ import (
 // solveWithBarrier moves the trial point to the minimum of f with a barrier,
 // and reports whether that was reached before the evaluations numbered until.
 func (r *run) solveWithBarrier(walls []wall, weight float64, until int) bool {
-	b := &barrier{Problem: r.Problem, walls: walls, weight: weight, curvature: make([]float64, len(walls))}
+	b := &barrier{Curvature: r.Curvature, problem: &r.Problem, walls: walls, weight: weight, curvature: make([]float64, len(walls))}
 	p := r.Problem
 	p.Value, p.Outer, p.Convex, p.SumOfSquares, p.CheckGradient = b.value, nil, true, false, false
 	if p.Gradient != nil {
@@ -35,7 +35,8 @@ func (r *run) solveWithBarrier(walls []wall, weight float64, until int) bool {
 // barrier adds weight·(slack/extent − ln slack) at each wall to a Problem. The linear
 // term keeps x from running away where f is level.
 type barrier struct {
-	Problem
+	Curvature
+	problem   *Problem
 	walls     []wall
 	weight    float64
 	curvature []float64 // of each wall's term, at the latest point
@@ -48,11 +49,11 @@ func (b *barrier) value(x []float64) float64 {
 		sum += slack/w.extent - math.Log(slack)
 		b.curvature[k] = b.weight / slack / slack
 	}
-	return b.Value(x) + b.weight*sum
+	return b.problem.Value(x) + b.weight*sum
 }
 
 func (b *barrier) gradient(dst, x []float64) {
-	b.Gradient(dst, x)
+	b.problem.Gradient(dst, x)
 	for _, w := range b.walls {
 		dst[w.i] += b.weight * (w.inward/w.extent - 1/(x[w.i]-w.bound))
 	}
@@ -75,9 +76,6 @@ func (b *barrier) HessDiag(dst []float64) {
 func (b *barrier) Hessian(dst []float64) {
 	b.Curvature.Hessian(dst)
 	for k, w := range b.walls {
-		dst[w.i*(len(b.Lower)+1)] += b.curvature[k]
+		dst[w.i*(len(b.problem.Lower)+1)] += b.curvature[k]
 	}
 }
-
-func (b *barrier) SetGaussNewton(on bool)           { b.Curvature.SetGaussNewton(on) }
-func (b *barrier) Cost() (product, hessian float64) { return b.Curvature.Cost() }

@@ -19,6 +19,14 @@ func (p *Problem) slack(i int, xi float64) float64 {
 	return smaller(xi-p.Lower[i], p.Upper[i]-xi)
 }
 
+// away returns a move of the given length from xi, away from the nearer bound of variable i.
+func (p *Problem) away(i int, xi, length float64) float64 {
+	return math.Copysign(length, (p.Upper[i]-xi)-(xi-p.Lower[i]))
+}
+
+// extent returns the size of variable i, as far as its bounds allow.
+func (r *run) extent(i int) float64 { return min(r.size[i], r.Upper[i]-r.Lower[i]) }
+
 func (p *Problem) clamp(i int, xi float64) float64 {
 	return smaller(larger(xi, p.Lower[i]), p.Upper[i])
 }
@@ -84,7 +92,7 @@ func (e *evaluator) enter(x, size []float64) (float64, error) {
 	var f float64
 	for _, depth := range []float64{1e-2, 1e-8, 0.5} {
 		for k, i := range onBound {
-			inward := math.Copysign(1, (e.Upper[i]-from[k])-(from[k]-e.Lower[i]))
+			inward := e.away(i, from[k], 1)
 			step := depth * min(size[i], e.Upper[i]-e.Lower[i])
 			x[i] = e.clamp(i, from[k]+inward*max(step, 2*eps*math.Abs(from[k])))
 		}

@@ -50,6 +50,9 @@ func (r *run) solveCorners() (*run, error) {
 // judgeCorner returns a visibly better point if x is held in a corner. Otherwise it
 // returns the verdict on x, which is ended unless the barrier has shown more.
 func (r *run) judgeCorner(ended error) (better *point, verdict error) {
+	if r.Quadratic {
+		return nil, ended
+	}
 	walls := r.walls()
 	// A kink can hide a corner from nearby points, but f is undefined on its bound.
 	unsettled := func(w wall) bool { return r.x[w.i] != w.bound && math.Abs(r.x[w.i]-w.bound) < 1e-12*w.extent }
@@ -87,7 +90,7 @@ func (r *run) judgeCorner(ended error) (better *point, verdict error) {
 
 // cornered reports whether f may have no derivative where x meets the walls.
 func (r *run) cornered(walls []wall) bool {
-	if r.Quadratic || r.n == 1 || len(walls) == 0 {
+	if r.n == 1 || len(walls) == 0 {
 		return false
 	}
 	if r.energy > 1e10*max(math.Abs(r.f), r.f0-r.f) {
@@ -125,9 +128,6 @@ func (r *run) lift(walls []wall) (rise float64) {
 	}
 	return rise
 }
-
-// extent returns the size of variable i, as far as its bounds allow.
-func (r *run) extent(i int) float64 { return min(r.size[i], r.Upper[i]-r.Lower[i]) }
 
 func (r *run) walls() (walls []wall) {
 	for i, xi := range r.x {

@@ -54,7 +54,7 @@ func (d *differences) hessianFromGradients(h []float64, moving []int) {
 	for _, j := range moving {
 		step := 1e-7 * d.reach(j)
 		for range 3 {
-			step = math.Copysign(min(step, 0.45*(d.Upper[j]-d.Lower[j])), (d.Upper[j]-d.x[j])-(d.x[j]-d.Lower[j]))
+			step = d.away(j, d.x[j], min(step, 0.45*(d.Upper[j]-d.Lower[j])))
 			if math.IsNaN(d.Upper[j] + d.Lower[j]) {
 				step = math.Abs(step)
 			}

@@ -111,7 +111,7 @@ func (r *run) crossKink() error {
 func (s *sampler) chooseLengths() bool {
 	v := make([]float64, s.n)
 	rise := func(i int) float64 {
-		v[i] = math.Copysign(s.length[i], (s.Upper[i]-s.x[i])-(s.x[i]-s.Lower[i]))
+		v[i] = s.away(i, s.x[i], s.length[i])
 		defer func() { v[i] = 0 }()
 		return math.Abs(s.along(v, s.radius) - s.f)
 	}
@@ -133,7 +133,7 @@ func (s *sampler) chooseLengths() bool {
 		}
 	}
 	for _, i := range small {
-		s.length[i] = min(s.size[i], s.Upper[i]-s.Lower[i])
+		s.length[i] = s.extent(i)
 		for typical > 0 && s.length[i] > 10*math.Abs(s.x[i]) && rise(i) > max(10*typical, 1e4*s.visible) {
 			s.length[i] /= 10
 		}

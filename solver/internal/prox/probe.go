@@ -317,7 +317,7 @@ func (p *prober) corner() bool {
 	for i, xi := range p.x {
 		size := p.extent(i)
 		if p.slack(i, xi) < 1e-6*size && math.Abs(p.g[i])*size < max(p.visible, 1e-6*(p.f0-p.f)) {
-			v[i] = math.Copysign(size, (p.Upper[i]-xi)-(xi-p.Lower[i]))
+			v[i] = p.away(i, xi, size)
 			count++
 		}
 	}
@@ -336,7 +336,7 @@ func (p *prober) offBounds() bool {
 		if p.fixed(i) || p.slack(i, xi) > 1e-6*p.size[i] {
 			continue
 		}
-		v[i] = math.Copysign(p.extent(i), (p.Upper[i]-xi)-(xi-p.Lower[i]))
+		v[i] = p.away(i, xi, p.extent(i))
 		if f := p.along(v, 1e-4); f < p.f-p.visible && finite(f) {
 			return p.walk(ray{v: v}, 1).better
 		}

@@ -31,7 +31,7 @@ func (p *prober) valley(v []float64) bool {
 		for range sweeps {
 			for i := range move {
 				if i != lead && !p.resting(i) {
-					f = p.slide(move, i, t*t*p.size[i], f)
+					f = p.sink(move, i, t*t*p.size[i], f)
 				}
 			}
 		}
@@ -42,9 +42,9 @@ func (p *prober) valley(v []float64) bool {
 	return false
 }
 
-// slide changes move[i] to the lowest point of a parabola through points h apart,
+// sink changes move[i] to the lowest point of a parabola through points h apart,
 // if that improves on f, the value at x + move. It returns the value there.
-func (p *prober) slide(move []float64, i int, h, f float64) float64 {
+func (p *prober) sink(move []float64, i int, h, f float64) float64 {
 	trial := slices.Clone(move)
 	at := func(change float64) float64 {
 		trial[i] = move[i] + change
@@ -65,6 +65,9 @@ func (p *prober) slide(move []float64, i int, h, f float64) float64 {
 // flattest returns a step in the variable that has next to no curvature beside the
 // others, or nil. Differences give even a quartic a little, which scaling hides.
 func (p *prober) flattest() []float64 {
+	if p.diff == nil || p.n > valleyLimit {
+		return nil
+	}
 	curvature := func(i int) float64 { return p.b[i] * p.size[i] * p.size[i] }
 	least, most := -1, 0.0
 	for i := range p.x {
@@ -74,7 +77,7 @@ func (p *prober) flattest() []float64 {
 			}
 		}
 	}
-	if p.diff == nil || p.n > valleyLimit || least < 0 || curvature(least) > 1e-2*most {
+	if least < 0 || curvature(least) > 1e-2*most {
 		return nil
 	}
 	v := make([]float64, p.n)
