@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,31 +55,65 @@ func TestStartsAgree(t *testing.T) {
 
 func checkStartsAgree(t *testing.T, pattern string) {
 	w := convexWriter{rand.New(rand.NewPCG(3, 4))}
-	solves, solved := 0, 0
+	a := agreement{T: t, relative: 1e-4, absolute: 1e-5}
 	for range trials(80) {
 		formula := solver.MustParse("f(a, b, c, d) = "+w.expand(pattern), nil)
-		bounds := solver.Bounds(nil, at([]float64{inf, 10, 1}[w.IntN(3)]))
-		forms := []*solver.Function{formula, formula, formula, solver.FuncGrad(formula.Eval, formula.Grad), solver.Func(formula.Eval)}
-		results, best := make([]*solver.Result, len(forms)), inf
-		for k, f := range forms {
-			x0 := make([]float64, 4)
-			for i := range x0 {
-				x0[i] = math.Exp(w.NormFloat64())
-			}
-			if results[k], _ = solver.Minimize(f, x0, bounds, solver.MaxEvaluations(20_000)); results[k] == nil {
-				t.Fatalf("%v has no result from %v", formula, x0)
-			}
-			best = min(best, results[k].F)
+		upper := []float64{inf, 10, 1}[w.IntN(3)]
+		results := solveEachForm(formula, func() []float64 { return logNormals(w.Rand, 4, 1) }, solver.Bounds(nil, at(upper)))
+		if slices.Contains(results, nil) {
+			t.Fatalf("%v has no result from some start", formula)
 		}
-		for k, r := range results {
-			if solves++; r.Status != solver.Converged {
-				t.Logf("form %d is %v: %v", k, r.Status, formula)
-			} else if solved++; !(r.F <= best+1e-4*math.Abs(best)+1e-5) {
-				t.Errorf("form %d of %v, from %v below %v: f = %v at %v, but %v is possible", k, formula, r.History[0].X, r.Upper[0], r.F, r.X, best)
-			}
+		a.check(fmt.Sprintf("%v below %v", formula, upper), results, inf)
+	}
+	a.finish()
+}
+
+func logNormals(random *rand.Rand, n int, spread float64) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = math.Exp(spread * random.NormFloat64())
+	}
+	return x
+}
+
+// solveEachForm solves a formula three times, then with only its gradient, then with
+// only its values, each from a new start.
+func solveEachForm(formula *solver.Function, start func() []float64, opts ...solver.Option) (results []*solver.Result) {
+	for _, f := range []*solver.Function{formula, formula, formula, solver.FuncGrad(formula.Eval, formula.Grad), solver.Func(formula.Eval)} {
+		r, _ := solver.Minimize(f, start(), append(opts, solver.MaxEvaluations(20_000))...)
+		results = append(results, r)
+	}
+	return results
+}
+
+// agreement counts solves, and checks those that claim success against each other.
+type agreement struct {
+	*testing.T
+	relative, absolute float64 // how far f may be above the best
+	solves, solved     int
+}
+
+// check takes the results for one problem, and a value that is known to be possible.
+func (a *agreement) check(problem string, results []*solver.Result, best float64) {
+	for _, r := range results {
+		if r != nil {
+			best = min(best, r.F)
 		}
 	}
-	if t.Logf("solved %d of %d", solved, solves); 100*solved < 95*solves {
-		t.Error("too few are solved")
+	for k, r := range results {
+		if r == nil {
+			continue
+		}
+		if a.solves++; r.Status != solver.Converged {
+			a.Logf("form %d is %v: %s", k, r.Status, problem)
+		} else if a.solved++; !(r.F <= best+a.relative*math.Abs(best)+a.absolute) {
+			a.Errorf("form %d of %s, from %v: f = %v at %v, but %v is possible", k, problem, r.History[0].X, r.F, r.X, best)
+		}
+	}
+}
+
+func (a *agreement) finish() {
+	if a.Logf("solved %d of %d", a.solved, a.solves); 100*a.solved < 95*a.solves {
+		a.Error("too few are solved")
 	}
 }

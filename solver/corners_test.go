@@ -1,7 +1,7 @@
 package solver_test
 
 import (
-	"math"
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
@@ -19,35 +19,15 @@ var cones = []string{
 // claims success must match the best that any start or form finds.
 func TestCorners(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 8))
-	vector := func(spread float64) []float64 {
-		return at(math.Exp(spread*random.NormFloat64()), math.Exp(spread*random.NormFloat64()), math.Exp(spread*random.NormFloat64()))
-	}
-	solves, solved := 0, 0
+	a := agreement{T: t, relative: 1e-5, absolute: 1e-7}
 	for _, cone := range cones {
 		for range trials(12) {
-			data := solver.Data{"p": at(2*random.NormFloat64(), random.NormFloat64(), random.NormFloat64()), "w": vector(2)}
+			data := solver.Data{"p": at(2*random.NormFloat64(), random.NormFloat64(), random.NormFloat64()), "w": logNormals(random, 3, 2)}
 			formula := solver.MustParse("f(a, b, c) = "+cone+" + dot(p, [a, b, c]) + dot(w, [a, b, c]^2)/10", data)
-			forms := []*solver.Function{formula, formula, formula, solver.FuncGrad(formula.Eval, formula.Grad), solver.Func(formula.Eval)}
-			results, best := make([]*solver.Result, len(forms)), 0.0
-			for k, f := range forms {
-				results[k], _ = solver.Minimize(f, vector(1.5), solver.MaxEvaluations(20_000))
-				if results[k] != nil {
-					best = min(best, results[k].F)
-				}
-			}
-			for k, r := range results {
-				if r == nil {
-					continue // The cone overflows at the start.
-				}
-				if solves++; r.Status != solver.Converged {
-					t.Logf("%s, form %d: %v", cone, k, r.Status)
-				} else if solved++; r.F > best+1e-5*math.Abs(best)+1e-7 {
-					t.Errorf("%s, form %d, %v, from %v: f = %v at %v, but %v is possible", cone, k, data, r.History[0].X, r.F, r.X, best)
-				}
-			}
+			// A cone that overflows at the start has no result. f tends to 0 at the origin.
+			results := solveEachForm(formula, func() []float64 { return logNormals(random, 3, 1.5) })
+			a.check(fmt.Sprint(cone, ", ", data), results, 0)
 		}
 	}
-	if t.Logf("solved %d of %d", solved, solves); 100*solved < 95*solves {
-		t.Error("too few are solved")
-	}
+	a.finish()
 }
